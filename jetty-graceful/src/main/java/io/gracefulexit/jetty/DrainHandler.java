@@ -55,7 +55,7 @@ final class DrainHandler extends Handler.Wrapper {
       refuse(link, request, callback);
       return true;
     }
-    if (link.port().gate().isClosing()) {
+    if (link.gate().isClosing()) {
       link.moveClientOff();
     }
     if (probe) {

@@ -86,9 +86,9 @@ final class Exchange extends HttpStream.Wrapper implements UnaryOperator<HttpStr
 
   void count(boolean whole) {
     if (!whole) {
-      link.port().gate().abandoned();
+      link.gate().abandoned();
     } else if (admission != null) {
-      link.port().gate().ended(admission);
+      link.gate().ended(admission);
     }
   }
 
@@ -120,7 +120,7 @@ final class Exchange extends HttpStream.Wrapper implements UnaryOperator<HttpStr
     if (length < 0 && isEventStream(headers)) {
       events = new EventStream(getWrapped(), link.port(), this::releaseEventStream);
     }
-    if (!link.port().gate().isClosing()
+    if (!link.gate().isClosing()
         || request.getConnectionMetaData().getHttpVersion().getVersion()
             > HttpVersion.HTTP_1_1.getVersion()
         || HttpMethod.CONNECT.is(request.getMethod())) {

@@ -1,6 +1,7 @@
 package io.gracefulexit.jetty;
 
 import io.gracefulexit.host.Admission;
+import io.gracefulexit.host.Gate;
 import java.nio.channels.SocketChannel;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -23,6 +24,10 @@ final class Link {
   static final Duration LOOK_AGAIN = Duration.ofMillis(50);
 
   private final Port port;
+
+  /** The port's. With it here, a request reads nothing of the port while the server is serving. */
+  private final Gate gate;
+
   private final @Nullable SocketChannel socket;
 
   /** A look at the send queue resizes the socket's buffer, so two at once would both be wrong. */
@@ -44,13 +49,18 @@ final class Link {
   private boolean lingering;
   private boolean closed;
 
-  Link(Port port, @Nullable SocketChannel socket) {
+  Link(Port port, Gate gate, @Nullable SocketChannel socket) {
     this.port = port;
+    this.gate = gate;
     this.socket = socket;
   }
 
   Port port() {
     return port;
+  }
+
+  Gate gate() {
+    return gate;
   }
 
   @Nullable Http2 http2() {
@@ -79,7 +89,7 @@ final class Link {
     newest = exchange;
     if (!probe) {
       // Streams that crossed a GOAWAY are all served: their client did nothing wrong.
-      Admission admission = port.gate().admit(!hadLast || http2 != null || socket == null);
+      Admission admission = gate.admit(!hadLast || http2 != null || socket == null);
       hadLast |= admission == Admission.LAST;
       exchange.admitted(admission);
     }
@@ -99,7 +109,7 @@ final class Link {
       }
       exchange.count(whole);
       gone = closed && newest == null;
-      Duration window = port.window();
+      Duration window = gate.isClosing() ? port.window() : null;
       if (window != null && newest == null && (http2 == null || http2.hasSentLastGoAway())) {
         arm(window);
       }

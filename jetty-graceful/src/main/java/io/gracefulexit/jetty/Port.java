@@ -28,11 +28,11 @@ final class Port implements SelectorManager.AcceptListener, Connection.Listener 
   private final boolean exempt;
   private final Gate gate;
   private final Map<SelectableChannel, Link> links = new ConcurrentHashMap<>();
-  private final Map<Connection, Link> linksByProtocol = new ConcurrentHashMap<>();
+  private final Map<Connection, Link> linksByProtocol;
   private final WebSockets webSockets = new WebSockets(this);
 
   /** Holds the requests that come with no socket that we know of. */
-  private final Link other = new Link(this, null);
+  private final Link other;
 
   /** Links and WebSockets. {@link #other} counts, and closes once the drain has seen the rest. */
   private final AtomicInteger open = new AtomicInteger(1);
@@ -44,11 +44,17 @@ final class Port implements SelectorManager.AcceptListener, Connection.Listener 
   private volatile @Nullable Duration window;
   private volatile boolean sayingGoodbye;
 
-  Port(Connector connector, Attachment attachment, boolean exempt) {
+  Port(
+      Connector connector,
+      Attachment attachment,
+      Map<Connection, Link> linksByProtocol,
+      boolean exempt) {
     this.connector = connector;
     this.attachment = attachment;
+    this.linksByProtocol = linksByProtocol;
     this.exempt = exempt;
     this.gate = exempt ? new Gate(attachment.options(), System::nanoTime) : attachment.gate();
+    this.other = new Link(this, gate, null);
   }
 
   Port watch() {
@@ -63,6 +69,7 @@ final class Port implements SelectorManager.AcceptListener, Connection.Listener 
     connector
         .getBeans(SelectorManager.class)
         .forEach(selector -> selector.removeEventListener(this));
+    linksByProtocol.values().removeIf(link -> link.port().equals(this));
     if (window != null) {
       ListeningSocket.allowAccepting(connector);
     }
@@ -199,7 +206,7 @@ final class Port implements SelectorManager.AcceptListener, Connection.Listener 
   @Override
   public void onAccepting(SelectableChannel channel) {
     if (channel instanceof SocketChannel socket && opened()) {
-      Link link = new Link(this, socket);
+      Link link = new Link(this, gate, socket);
       links.put(socket, link);
       if (window != null) {
         link.drain();

@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import org.eclipse.jetty.io.Connection;
 import org.eclipse.jetty.server.ConnectionMetaData;
 import org.eclipse.jetty.server.Connector;
 import org.eclipse.jetty.server.Server;
@@ -21,6 +22,9 @@ final class Ports implements Container.Listener {
   private final Attachment attachment;
   private final List<String> exempt;
   private final Map<Connector, Port> ports = new ConcurrentHashMap<>();
+
+  /** One map for all ports, so that a request finds its link in one lookup. */
+  private final Map<Connection, Link> linksByProtocol = new ConcurrentHashMap<>();
 
   Ports(Server server, Attachment attachment) {
     this.server = server;
@@ -67,10 +71,10 @@ final class Ports implements Container.Listener {
     }
   }
 
-  Link linkOf(ConnectionMetaData connection) {
-    Port port = ports.get(connection.getConnector());
-    return (port != null ? port : portOf(connection.getConnector()))
-        .linkOf(connection.getConnection());
+  Link linkOf(ConnectionMetaData metaData) {
+    Connection connection = metaData.getConnection();
+    Link link = linksByProtocol.get(connection);
+    return link != null ? link : portOf(metaData.getConnector()).linkOf(connection);
   }
 
   private Port portOf(Connector connector) {
@@ -80,6 +84,7 @@ final class Ports implements Container.Listener {
             new Port(
                     connector,
                     attachment,
+                    linksByProtocol,
                     connector.getName() != null && exempt.contains(connector.getName()))
                 .watch());
   }
