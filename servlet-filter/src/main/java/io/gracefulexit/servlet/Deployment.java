@@ -74,14 +74,14 @@ final class Deployment {
     }
     Exchange exchange = new Exchange(traffic, request, response, path);
     // Listed first: a drain that finds the list empty has already closed the window.
-    traffic.add(exchange);
+    exchange.arrive();
     Admission admission = gate.admit(traffic.isWindowOpen());
     if (admission != Admission.REJECT) {
       exchange.serve(admission, response, chain);
       return;
     }
     Runnable answered = traffic.awaitRejection();
-    traffic.remove(exchange);
+    exchange.turnAway();
     try {
       Replies.reject(attachment.rejections(), request, response);
     } finally {

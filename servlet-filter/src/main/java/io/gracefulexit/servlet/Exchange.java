@@ -47,6 +47,7 @@ final class Exchange implements InFlight, AsyncListener, ServletRequestListener 
   private boolean inContainer;
   private boolean followed;
   private boolean listed = true;
+  private int place;
   private boolean counted;
   private boolean over;
   private Duration tail = Duration.ZERO;
@@ -58,6 +59,16 @@ final class Exchange implements InFlight, AsyncListener, ServletRequestListener 
     this.method = request.getMethod();
     this.path = path;
     this.output = new Output(this, gate, request, response);
+  }
+
+  /** Shows it to the drain. Nothing can end it before it is admitted, so this takes no lock. */
+  void arrive() {
+    place = traffic.add(this);
+  }
+
+  /** It was not admitted. */
+  void turnAway() {
+    traffic.remove(this, place);
   }
 
   Output output() {
@@ -257,7 +268,7 @@ final class Exchange implements InFlight, AsyncListener, ServletRequestListener 
   private void relist() {
     if (!listed && !over) {
       listed = true;
-      traffic.add(this);
+      place = traffic.add(this);
     }
   }
 
@@ -274,7 +285,7 @@ final class Exchange implements InFlight, AsyncListener, ServletRequestListener 
       }
       traffic.linger(tail);
     }
-    traffic.remove(this);
+    traffic.remove(this, place);
   }
 
   @Override

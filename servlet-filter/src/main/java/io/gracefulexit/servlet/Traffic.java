@@ -8,9 +8,7 @@ import io.gracefulexit.options.Option;
 import io.gracefulexit.servlet.container.RequestEvents;
 import java.time.Duration;
 import java.util.List;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;
 
@@ -28,7 +26,7 @@ final class Traffic {
   private final Attachment attachment;
   private final Gate gate;
   private final OpenSockets sockets;
-  private final Set<Exchange> exchanges = ConcurrentHashMap.newKeySet(256);
+  private final Seating<Exchange> exchanges = new Seating<>();
   private final CompletableFuture<Void> drained = new CompletableFuture<>();
   private volatile @Nullable RequestEvents events;
   private volatile boolean undeploying;
@@ -63,12 +61,13 @@ final class Traffic {
     return windowOpen;
   }
 
-  void add(Exchange exchange) {
-    exchanges.add(exchange);
+  /** Returns the place to pass to {@link #remove}. */
+  int add(Exchange exchange) {
+    return exchanges.add(exchange);
   }
 
-  void remove(Exchange exchange) {
-    exchanges.remove(exchange);
+  void remove(Exchange exchange, int place) {
+    exchanges.remove(exchange, place);
     // Read after the removal: a drain that begins later than this will not find the request.
     if (gate.isClosing()) {
       check();
@@ -76,7 +75,7 @@ final class Traffic {
   }
 
   List<InFlight> requests() {
-    return exchanges.stream().filter(Exchange::isAdmitted).map(InFlight.class::cast).toList();
+    return exchanges.members().filter(Exchange::isAdmitted).map(InFlight.class::cast).toList();
   }
 
   /** Keeps the drain open for this long. Call it before the drain can see that the work is gone. */
@@ -115,14 +114,14 @@ final class Traffic {
   void undeploying() {
     undeploying = true;
     events = null;
-    exchanges.forEach(Exchange::leftContainer);
+    exchanges.members().forEach(Exchange::leftContainer);
   }
 
   CompletableFuture<Void> drain(CompletableFuture<?> listenersTold) {
     listenersTold.thenRun(
         () -> {
           endingStreams = attachment.options().get(Option.END_EVENT_STREAMS);
-          exchanges.forEach(exchange -> endInTurn(exchange, Duration.ZERO));
+          exchanges.members().forEach(exchange -> endInTurn(exchange, Duration.ZERO));
           sockets.drain();
         });
     if (undeploying) {
@@ -159,8 +158,7 @@ final class Traffic {
   }
 
   private synchronized boolean isQuiet() {
-    // Not isEmpty(), whose sum of counters can be 0 while requests come and go.
-    if (exchanges.iterator().hasNext() || sockets.isAnyOpen()) {
+    if (!exchanges.isEmpty() || sockets.isAnyOpen()) {
       return false;
     }
     workDone = true;
