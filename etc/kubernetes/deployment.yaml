@@ -53,8 +53,8 @@ spec:
               port: http
             periodSeconds: 2
             failureThreshold: 60
-          # Not /ready, which fails on purpose in a drain. The port closes too, so period x
-          # threshold outlasts the drain, in case the admin port or JMX began it.
+          # Not /ready, which fails on purpose in a drain. The module closes the port too, so
+          # period x threshold outlasts the drain, in case the admin port or JMX began it.
           livenessProbe:
             tcpSocket:
               port: http

@@ -89,7 +89,7 @@ etc/jetty-graceful-exit.xml
 ## End that delay early once no request has come for this long.
 # jetty.gracefulExit.quietPeriod=off
 
-## A path, such as /ready, that answers 200 while serving and then 503.
+## A path, such as /ready, that answers 200 once started, and 503 before and in a drain.
 # jetty.gracefulExit.readinessPath=
 
 ## A loopback port with GET /ready, GET /status and POST /shutdown.

@@ -43,11 +43,13 @@ public interface GracefulExit extends AutoCloseable {
    *
    * @param exitCode 0 to 255; 0 becomes 1 if the drain is not clean
    * @return a future that never fails, and completes just before the exit at the latest
+   * @throws IllegalArgumentException if the code is out of that range
    */
   CompletableFuture<Report> drain(int exitCode);
 
   /**
-   * Stops waiting: cuts what is in flight, cleans up and exits with 1. Starts a drain if needed.
+   * Stops waiting: cuts what is in flight, cleans up and exits with 1, or with a code above 0 that
+   * began the drain. Starts a drain if needed.
    */
   CompletableFuture<Report> force();
 
@@ -81,7 +83,8 @@ public interface GracefulExit extends AutoCloseable {
   /**
    * Closes the resources after the last request, within {@code cleanupTimeout}, and turns their
    * requests for an exit into a drain with code 1. It does not start them. Groups close in the
-   * reverse of the order in which they were given.
+   * reverse of the order in which they were given. This replaces a handler that was given to {@link
+   * Resources#onExitRequest}.
    *
    * @throws IllegalStateException if cleanup has begun
    */

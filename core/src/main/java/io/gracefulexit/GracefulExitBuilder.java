@@ -94,7 +94,7 @@ public final class GracefulExitBuilder {
 
   /**
    * Called once per drain with the report, on a thread of the drain, before the exit. If it throws,
-   * or outlasts {@code cleanupTimeout}, the exit code is 1.
+   * or outlasts {@code cleanupTimeout}, an exit code of 0 becomes 1.
    */
   public GracefulExitBuilder callback(Consumer<Report> value) {
     return set(Option.CALLBACK, value);
@@ -165,7 +165,9 @@ public final class GracefulExitBuilder {
     return set(Option.QUIET_PERIOD, value);
   }
 
-  /** A path on the application's port that answers 200 while serving, then 503. */
+  /**
+   * A path on the application's port that answers 200 once started, and 503 before and in a drain.
+   */
   public GracefulExitBuilder readinessPath(String value) {
     return set(Option.READINESS_PATH, value);
   }

@@ -6,9 +6,9 @@ public enum Phase {
   SERVING,
   /** Readiness fails and clients are moved off, but all is served. Skipped without a delay. */
   DELAYING,
-  /** Listeners are closed, and work in flight finishes. */
+  /** Work in flight finishes. The Jetty module closes the listening sockets. */
   DRAINING,
-  /** The server stops, and the application's resources close. */
+  /** The Jetty module stops its server, and the application's resources close. */
   CLEANING_UP,
   /** The report is made. The callback and the exit follow. */
   EXITED

@@ -45,7 +45,7 @@ public record Report(
     CLEAN,
     /** Work was left at the deadline. */
     TIMED_OUT,
-    /** It was told to stop waiting. */
+    /** It was told to stop waiting, or a request cut itself short with {@code System.exit()}. */
     FORCED,
     /** A server, participant, resource or the callback threw or hung. */
     CLEANUP_FAILED

@@ -142,6 +142,7 @@ public final class Resources implements AutoCloseable {
   /**
    * Replaces what {@link #requestExit} does, for this group and those nested in it. The handler is
    * called once for each request, on a new daemon thread. The outermost group with a handler wins.
+   * {@link io.gracefulexit.GracefulExit#manage} sets one too, and the later call stands.
    *
    * @return this group
    */

@@ -43,7 +43,8 @@ public final class GracefulExitFilter implements Filter {
    * Returns the application's instance, on any thread. A {@code ServletContextListener} may call it
    * before the filter has started, unless the filter was given an instance in its constructor.
    *
-   * @throws IllegalStateException if the application has no such filter
+   * @throws IllegalStateException if the application has no such filter, and no instance from the
+   *     Jetty module
    * @throws IllegalArgumentException if one of the filter's init-params is bad or unknown
    */
   public static GracefulExit from(ServletContext context) {
