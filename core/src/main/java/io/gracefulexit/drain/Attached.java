@@ -163,6 +163,10 @@ final class Attached implements Attachment {
   public void stopped() {
     stopped = true;
     timer.shutdown();
+    // A resource or a participant may be stopping the container, or wait for the lock of its stop.
+    if (platform.isOwnThread() && !host.unloadsItsInstance()) {
+      return;
+    }
     if (beganDrain) {
       platform.await(run.report(), Platform.FOREVER);
     } else if (run.hosts().stream().allMatch(attached -> attached.stopped)) {

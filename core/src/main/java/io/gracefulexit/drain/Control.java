@@ -3,6 +3,7 @@ package io.gracefulexit.drain;
 import io.gracefulexit.Report;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
 
 /** The process's drain, as signals, JMX and the admin port reach it. */
 public interface Control {
@@ -15,9 +16,9 @@ public interface Control {
   /**
    * Someone else has begun the JVM's exit. Blocks until the drain is over.
    *
-   * @param callers the threads that are stuck in {@code System.exit()}
+   * @param callers finds the threads that are stuck in {@code System.exit()}
    */
-  void exiting(String trigger, List<Thread> callers);
+  void exiting(String trigger, Supplier<List<Thread>> callers);
 
   Status status();
 }

@@ -9,12 +9,16 @@ import io.gracefulexit.options.Options;
 import io.gracefulexit.text.Printable;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 /** One drain, from its trigger to its exit. {@link #run} is the whole sequence. */
 final class Drain {
@@ -25,6 +29,9 @@ final class Drain {
 
   /** How long a last line may hold a halt. */
   private static final long LAST_WORDS = TimeUnit.MILLISECONDS.toNanos(200);
+
+  /** The JVM has no event for a second call of {@code System.exit()}, which blocks for good. */
+  private static final long LOOK_FOR_CALLERS = TimeUnit.MILLISECONDS.toNanos(250);
 
   private final Trigger trigger;
   private final boolean ofProcess;
@@ -74,9 +81,19 @@ final class Drain {
    * @param beforeEnd called between the report and the members' end, with whether an exit follows
    */
   void start(Consumer<Boolean> beforeEnd) {
-    haltAt(deadlines.halt(deadlines.drain()));
-    // Not a daemon: once the server has stopped, the JVM would exit by itself, with 0.
-    platform.spawn("drain", false, () -> runToTheEnd(beforeEnd));
+    try {
+      haltAt(deadlines.halt(deadlines.drain()));
+      // Not a daemon: once the server has stopped, the JVM would exit by itself, with 0.
+      platform.spawn("drain", false, () -> runToTheEnd(beforeEnd));
+    } catch (OutOfMemoryError noThread) {
+      // The members are claimed, so no later trigger would do anything.
+      if (exits()) {
+        halt(() -> warnOf(noThread));
+      }
+      report.complete(outcomes.reportOfFailure(noThread));
+      end(beforeEnd);
+      warnOf(noThread);
+    }
   }
 
   /** Every wait in here is bounded, and other people's code runs on other threads. */
@@ -139,10 +156,18 @@ final class Drain {
     try {
       run();
     } catch (Throwable e) {
-      log.warn("The drain itself failed: " + Printable.of(e.toString()));
+      warnOf(e);
       platform.await(log.flushed(), LAST_WORDS);
       report.complete(outcomes.reportOfFailure(e));
     }
+    end(beforeEnd);
+  }
+
+  private void warnOf(Throwable failure) {
+    log.warn("The drain itself failed: " + Printable.of(failure.toString()));
+  }
+
+  private void end(Consumer<Boolean> beforeEnd) {
     Report result = report.join();
     try {
       beforeEnd.accept(exits());
@@ -205,6 +230,10 @@ final class Drain {
     return report;
   }
 
+  Status status() {
+    return Status.of(Stream.concat(members.stream(), stoppingAlready.stream()).toList(), false);
+  }
+
   void force() {
     forced.complete(null);
     stoppingAlready.forEach(Member::force);
@@ -227,11 +256,15 @@ final class Drain {
   }
 
   /** Holds a shutdown hook until the drain is over. The exit's code stands only if it was clean. */
-  void finishInsideExit(List<Thread> callers) {
-    for (Member member : platform.members()) {
-      callers.forEach(member::abandon);
-    }
-    platform.await(over, Platform.FOREVER);
+  void finishInsideExit(Supplier<List<Thread>> callers) {
+    Set<Thread> abandoned = new HashSet<>();
+    do {
+      for (Thread caller : callers.get()) {
+        if (abandoned.add(caller)) {
+          platform.members().forEach(member -> member.abandon(caller));
+        }
+      }
+    } while (!platform.await(over, LOOK_FOR_CALLERS));
     int code = report.join().exitCode();
     if (code != 0 && exits()) {
       platform.halt(code);

@@ -109,6 +109,7 @@ public final class Instance implements GracefulExit {
 
   private void joinRoster() {
     if (!run.isClaimed() && !platform.members().contains(run) && !Roster.join(platform, run)) {
+      run.follow();
       log.info(
           "Joined the drain of an instance that started earlier, whose options decide the signals, the delay, the deadline, the admin port and the exit");
     }

@@ -7,6 +7,7 @@ import io.gracefulexit.text.Printable;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The part of a member that acts for the whole process: it owns the one drain that may exit. */
@@ -19,7 +20,8 @@ final class Leader implements Control {
   private final Platform platform;
   private final Log log;
   private volatile Platform.@Nullable Binding binding;
-  private @Nullable Drain drain;
+  private volatile @Nullable Drain drain;
+  private boolean following;
   private boolean draining;
   private boolean wantsToLeave;
   private @Nullable Long firstSignal;
@@ -31,8 +33,21 @@ final class Leader implements Control {
     this.log = log;
   }
 
+  /** Its start is over, and so it has nobody to throw to if it comes to lead. */
+  void follow() {
+    following = true;
+  }
+
   void lead() {
-    binding = platform.bind(options, this, log);
+    try {
+      binding = platform.bind(options, this, log);
+    } catch (IllegalStateException e) {
+      if (!following) {
+        throw e;
+      }
+      binding = platform.bind(options.withoutAdminPort(), this, log);
+      log.warn("Taking over without its admin port: " + Printable.of(e.toString()));
+    }
   }
 
   /**
@@ -63,19 +78,21 @@ final class Leader implements Control {
   /** The first trigger wins. */
   Drain start(Trigger trigger, boolean force) {
     synchronized (Roster.LOCK) {
-      boolean first = drain == null;
-      if (drain == null) {
-        drain = new Drain(trigger, true, platform.members(), options, platform, log);
+      Drain running = drain;
+      boolean first = running == null;
+      if (running == null) {
+        running = new Drain(trigger, true, platform.members(), options, platform, log);
+        drain = running;
         draining = true;
       }
       // Before the start, or a drain with nothing to wait for could be over, and clean, by now.
       if (force) {
-        drain.force();
+        running.force();
       }
       if (first) {
-        drain.start(this::drainEnds);
+        running.start(this::drainEnds);
       }
-      return drain;
+      return running;
     }
   }
 
@@ -116,12 +133,14 @@ final class Leader implements Control {
   }
 
   @Override
-  public void exiting(String trigger, List<Thread> callers) {
+  public void exiting(String trigger, Supplier<List<Thread>> callers) {
     start(Trigger.of(trigger, 0), false).finishInsideExit(callers);
   }
 
   @Override
   public Status status() {
-    return Status.of(platform.members(), false);
+    // One that has started since the trigger is serving, but the process is not.
+    Drain begun = drain;
+    return begun != null ? begun.status() : Status.of(platform.members(), false);
   }
 }

@@ -63,8 +63,8 @@ final class Outcomes {
       Outcome outcome = Outcome.CLEAN;
       if (forced || status.counts().cut() > 0) {
         outcome = Outcome.FORCED;
-      } else if (!drained
-          && (status.inFlight() > 0 || awaited.stream().anyMatch(Steps::isUnfinished))) {
+      } else if (status.inFlight() > 0
+          || (!drained && awaited.stream().anyMatch(Steps::isUnfinished))) {
         outcome = Outcome.TIMED_OUT;
       }
       left =

@@ -74,7 +74,7 @@ final class Run implements Member {
   }
 
   boolean isServing(Thread thread) {
-    return requests().stream().anyMatch(request -> thread.equals(request.thread()));
+    return !requestsOn(thread).isEmpty();
   }
 
   /** Change it only under {@link Roster#LOCK}, and before a drain has claimed the run. */
@@ -98,6 +98,11 @@ final class Run implements Member {
   /** Completes when its resources have closed, or the drain has given up on them. */
   CompletableFuture<?> cleanedUp() {
     return CompletableFuture.anyOf(cleaned, report);
+  }
+
+  /** It has joined the roster behind another. The caller holds {@link Roster#LOCK}. */
+  void follow() {
+    leader.follow();
   }
 
   /** Takes it off the roster. Harmless if it has left. */
@@ -210,13 +215,9 @@ final class Run implements Member {
     awaited.abandon(thread, failure);
     cleanup.abandon(thread, failure);
     belongings.listeners().abandon(thread);
+    tracking().forEach(attached -> attached.host().abandonStart(thread));
     // The gates count a request only once they have left SERVING.
-    gatesMoved.thenRun(
-        () ->
-            requests().stream()
-                .filter(request -> thread.equals(request.thread()))
-                .toList()
-                .forEach(InFlight::abandon));
+    gatesMoved.thenRun(() -> requestsOn(thread).forEach(InFlight::abandon));
   }
 
   @Override
@@ -307,6 +308,13 @@ final class Run implements Member {
   private List<InFlight> requests() {
     List<InFlight> requests = new ArrayList<>();
     tracking().forEach(attached -> requests.addAll(attached.host().requests()));
+    return requests;
+  }
+
+  private List<InFlight> requestsOn(Thread thread) {
+    List<InFlight> requests = requests();
+    tracking().forEach(attached -> requests.addAll(attached.host().exemptRequests()));
+    requests.removeIf(request -> !thread.equals(request.thread()));
     return requests;
   }
 

@@ -44,7 +44,8 @@ public interface Attachment {
 
   /**
    * The container has stopped. If it was the instance's last host, blocks until the resources are
-   * closed, or else only until its own drain, if it started one, has been reported.
+   * closed, or else only until its own drain, if it started one, has been reported. On a thread
+   * that a drain may wait for, it blocks only for a host that {@link Host#unloadsItsInstance}.
    */
   void stopped();
 

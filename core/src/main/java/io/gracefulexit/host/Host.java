@@ -28,6 +28,14 @@ public interface Host {
     return false;
   }
 
+  /**
+   * Whether its stop takes away the classes of its instance, as that of a WAR does. The stop must
+   * then wait for the instance's resources, whoever makes it.
+   */
+  default boolean unloadsItsInstance() {
+    return false;
+  }
+
   /** The container's log, or null for the JDK's. */
   default @Nullable BiConsumer<Level, String> log() {
     return null;
@@ -46,6 +54,14 @@ public interface Host {
 
   /** The requests that the application has started and not finished. */
   List<InFlight> requests();
+
+  /** The requests that go on until {@link #stop}, and that the drain does not wait for. */
+  default List<InFlight> exemptRequests() {
+    return List.of();
+  }
+
+  /** This thread now waits for the drain. If it was starting the container, that will never end. */
+  default void abandonStart(Thread thread) {}
 
   /** Other work that is not done, in words: "2 WebSockets". An idle connection is not work. */
   List<String> otherWork();

@@ -77,6 +77,10 @@ public final class Options {
     return with(Option.CALLBACK, Optional.empty());
   }
 
+  public Options withoutAdminPort() {
+    return with(Option.ADMIN_PORT, Optional.empty());
+  }
+
   public Options withoutDelay() {
     return with(Option.DRAIN_DELAY, Duration.ZERO);
   }

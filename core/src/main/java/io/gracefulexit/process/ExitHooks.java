@@ -17,7 +17,14 @@ final class ExitHooks {
   private final Thread hook = new Thread(null, this::drain, "graceful-exit hook", 0, false);
 
   private volatile @Nullable Control leader;
-  private volatile boolean ownExit;
+  private volatile @Nullable OwnExit ownExit;
+
+  private record OwnExit(Thread thread, int code) {
+    /** Another exit may have got in just before it. That matters only if ours reports a failure. */
+    boolean stands() {
+      return code == 0 || isInside(thread.getStackTrace(), "java.lang.Shutdown", "runHooks");
+    }
+  }
 
   static boolean areRunning() {
     try {
@@ -40,9 +47,10 @@ final class ExitHooks {
 
   private void drain() {
     Control control = leader;
-    if (control != null && !ownExit) {
-      List<Thread> callers = callersOfExit();
-      control.exiting(callers.isEmpty() ? "JVM shutdown" : "System.exit()", callers);
+    OwnExit own = ownExit;
+    if (control != null && (own == null || !own.stands())) {
+      control.exiting(
+          callersOfExit().isEmpty() ? "JVM shutdown" : "System.exit()", ExitHooks::callersOfExit);
     }
   }
 
@@ -59,14 +67,17 @@ final class ExitHooks {
     Thread.getAllStackTraces()
         .forEach(
             (thread, frames) -> {
-              for (StackTraceElement frame : frames) {
-                if (frame.getClassName().equals("java.lang.Runtime")
-                    && frame.getMethodName().equals("exit")) {
-                  callers.add(thread);
-                }
+              if (isInside(frames, "java.lang.Runtime", "exit")) {
+                callers.add(thread);
               }
             });
     return callers;
+  }
+
+  private static boolean isInside(StackTraceElement[] frames, String type, String method) {
+    return Arrays.stream(frames)
+        .anyMatch(
+            frame -> frame.getClassName().equals(type) && frame.getMethodName().equals(method));
   }
 
   /** Exits, and turns a code of 0 into 1 if a hook throws. */
@@ -74,7 +85,7 @@ final class ExitHooks {
     if (areRunning()) {
       return;
     }
-    ownExit = true;
+    ownExit = new OwnExit(Thread.currentThread(), code);
     if (code == 0) {
       Set<Thread> before = liveThreads();
       AtomicBoolean failed = new AtomicBoolean();

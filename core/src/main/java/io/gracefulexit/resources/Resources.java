@@ -82,7 +82,8 @@ public final class Resources implements AutoCloseable {
 
   /**
    * Takes a resource out of this group, and stops it if it is running. Never blocks. The name is
-   * free at once. Does nothing if the resource is not a direct member.
+   * free at once. Does nothing if the resource is not a direct member. A start function, a stop
+   * function or a listener must not wait for the future, because the removal waits for them.
    *
    * @return a future that completes once it is stopped; it fails with a {@link ResourceException},
    *     which is also logged, if this removal ran the stop and the stop failed

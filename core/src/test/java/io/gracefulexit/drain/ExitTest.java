@@ -23,6 +23,27 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** When the process goes, and with which code. */
 class ExitTest extends Simulation {
   @Test
+  void aDrainThatGetsNoThreadHaltsWithOne() {
+    server();
+    platform.runUntil(0);
+    platform.outOfThreads = true;
+    signalAt(0);
+    assertEnds("halt 1 at 0ms");
+    assertThat(log, hasItem(containsString("unable to create native thread")));
+  }
+
+  @Test
+  void aStopThatGetsNoThreadForItsDrainGoesOn() {
+    FakeHost server = server();
+    platform.runUntil(0);
+    platform.outOfThreads = true;
+    platform.at(0, server::stopItself);
+    platform.runUntil(10);
+    assertThat(server.isStopped(), is(true));
+    assertThat(platform.members(), is(empty()));
+  }
+
+  @Test
   void theFirstTriggerWinsAndAllGetItsReport() {
     Instance exit = instance();
     server(exit).requestUntil(100);

@@ -59,11 +59,22 @@ class InstancesTest extends Simulation {
     FakeHost leader = server();
     Instance next = instance();
     next.start();
-    platform.bindFailure = new IllegalStateException("port in use");
+    platform.bindFailure = new IllegalStateException("no signals");
     platform.at(0, leader::stopItself);
     platform.at(10, next::drain);
     assertEnds("exit 0 at 20ms");
-    assertThat(log, hasItem(stringContainsInOrder("could not take over", "port in use")));
+    assertThat(log, hasItem(stringContainsInOrder("could not take over", "no signals")));
+  }
+
+  @Test
+  void aSuccessorWhoseAdminPortIsTakenStillGetsTheSignals() {
+    FakeHost leader = server();
+    server("adminPort=9000").requestUntil(100);
+    platform.adminPortTaken = true;
+    platform.at(0, leader::stopItself);
+    signalAt(10);
+    assertEnds("exit 0 at 110ms");
+    assertThat(log, hasItem(stringContainsInOrder("without its admin port", "port in use")));
   }
 
   @Test
@@ -98,6 +109,16 @@ class InstancesTest extends Simulation {
     platform.runToTheEnd();
     assertThat(platform.members(), is(empty()));
     assertThat(platform.control, is(nullValue()));
+  }
+
+  @Test
+  void oneThatStartsDuringTheDrainDoesNotMakeTheProcessReadyAgain() {
+    server().requestUntil(1000);
+    signalAt(0);
+    platform.runUntil(10);
+    server();
+    assertThat(platform.control.status().ready(), is(false));
+    assertThat(platform.control.status().phase(), is(Phase.DRAINING));
   }
 
   @Test

@@ -1,5 +1,6 @@
 package io.gracefulexit.drain;
 
+import io.gracefulexit.options.Option;
 import io.gracefulexit.options.Options;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -34,6 +35,8 @@ final class VirtualPlatform implements Platform, AutoCloseable {
   Integer exitCode;
   long goneAt = -1;
   boolean hookHangs;
+  boolean adminPortTaken;
+  boolean outOfThreads;
   RuntimeException bindFailure;
 
   private final PriorityQueue<Turn> queue =
@@ -110,7 +113,7 @@ final class VirtualPlatform implements Platform, AutoCloseable {
           false,
           () -> {
             if (hook != null) {
-              hook.exiting("System.exit()", callers);
+              hook.exiting("System.exit()", () -> callers);
             }
             gone("exit", code);
           });
@@ -155,6 +158,10 @@ final class VirtualPlatform implements Platform, AutoCloseable {
 
   @Override
   public void spawn(String name, boolean daemon, Runnable task) {
+    if (outOfThreads) {
+      outOfThreads = false;
+      throw new OutOfMemoryError("unable to create native thread");
+    }
     begin(name, now, task);
   }
 
@@ -218,6 +225,9 @@ final class VirtualPlatform implements Platform, AutoCloseable {
   public Binding bind(Options options, Control leader, Log log) {
     if (bindFailure != null) {
       throw bindFailure;
+    }
+    if (adminPortTaken && options.get(Option.ADMIN_PORT).isPresent()) {
+      throw new IllegalStateException("port in use");
     }
     control = leader;
     bindings.add("bind");

@@ -116,6 +116,12 @@ class RealProcessTest {
   }
 
   @Test
+  void anExitWithZeroThatOvertakesThatOfAnUncleanDrainStillGivesOne() throws Exception {
+    start("main exits first", "resource throws");
+    assertThat(exitCode(), is(1));
+  }
+
+  @Test
   void theEndOfMainDrainsAndAnAdminPortDoesNotKeepTheJvmAlive() throws Exception {
     option("adminPort=0").start("main returns", "resource throws");
     assertThat(exitCode(), is(1));

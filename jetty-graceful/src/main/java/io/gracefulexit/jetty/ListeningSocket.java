@@ -84,6 +84,7 @@ final class ListeningSocket {
    */
   static void keepClosed(Connector any) {
     if (any instanceof AbstractConnector connector
+        && connector.isRunning()
         && connector.getAcceptors() > 0
         && connector.isAccepting()) {
       connector.setAccepting(false);

@@ -65,7 +65,6 @@ final class Port implements SelectorManager.AcceptListener, Connection.Listener 
 
   void unwatch() {
     connector.removeEventListener(this);
-    connector.removeBean(this);
     connector
         .getBeans(SelectorManager.class)
         .forEach(selector -> selector.removeEventListener(this));

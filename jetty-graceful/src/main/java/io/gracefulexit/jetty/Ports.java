@@ -107,7 +107,7 @@ final class Ports implements Container.Listener {
    *
    * @return how many did not
    */
-  int drainExempt() {
+  long drainExempt() {
     List<Port> late = all().stream().filter(Port::isExempt).toList();
     if (late.isEmpty()) {
       return 0;
@@ -121,7 +121,9 @@ final class Ports implements Container.Listener {
     Duration limit = attachment.options().get(Option.CLEANUP_TIMEOUT).dividedBy(2);
     server.getScheduler().schedule(() -> done.complete(null), limit);
     done.join();
-    return late.stream().mapToInt(port -> port.requests().size()).sum();
+    return late.stream()
+        .mapToLong(port -> port.requests().size() + port.gate().counts().cut())
+        .sum();
   }
 
   boolean hasUnfinishedHandlers() {

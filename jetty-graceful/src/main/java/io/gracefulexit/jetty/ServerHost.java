@@ -5,7 +5,6 @@ import io.gracefulexit.host.Attachment;
 import io.gracefulexit.host.Host;
 import io.gracefulexit.host.InFlight;
 import java.lang.System.Logger.Level;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiConsumer;
@@ -23,12 +22,14 @@ final class ServerHost implements Host {
   private static final long ABANDONED_THREADS_MILLIS = 200;
 
   private final Server server;
+  private final Thread starter = Thread.currentThread();
   private final CompletableFuture<Parts> attached = new CompletableFuture<>();
   private final CompletableFuture<Parts> started = new CompletableFuture<>();
   private final CompletableFuture<Void> stopped = new CompletableFuture<>();
+  private volatile boolean startAbandoned;
   private volatile boolean stopBegan;
   private volatile boolean wasReady;
-  private int leftOnExempt;
+  private long leftOnExempt;
   private Runnable restoreTimeouts = () -> {};
 
   /** What exists once the instance has accepted this host. */
@@ -60,6 +61,8 @@ final class ServerHost implements Host {
   void stopping() {
     stopBegan = true;
     Parts parts = attached.join();
+    // A dry run stops with no word that the start has ended.
+    started.complete(parts);
     boolean byStopPort = isCalledByStopPort();
     parts.attachment.stopping(
         byStopPort ? "the stop port" : "Server.stop()",
@@ -161,14 +164,34 @@ final class ServerHost implements Host {
   /** A server that is still starting has connections in its accept queues, so let it start. */
   @Override
   public CompletableFuture<?> drain(CompletableFuture<?> listenersTold) {
-    return started.join().ports.drain(listenersTold);
+    Ports ports = started.join().ports;
+    return startAbandoned && ports.all().stream().noneMatch(port -> port.connector().isStarted())
+        ? CompletableFuture.completedFuture(null)
+        : ports.drain(listenersTold);
+  }
+
+  /** As when an application calls {@code System.exit()} because its configuration is bad. */
+  @Override
+  public void abandonStart(Thread thread) {
+    if (thread.equals(starter) && !started.isDone()) {
+      startAbandoned = true;
+      // That thread has Jetty's lock for good, so the server can't be stopped.
+      stopped.complete(null);
+      attached.thenAccept(started::complete);
+    }
   }
 
   @Override
   public List<InFlight> requests() {
-    List<InFlight> requests = new ArrayList<>();
-    ordinaryPorts().forEach(port -> requests.addAll(port.requests()));
-    return requests;
+    return ordinaryPorts().stream().flatMap(port -> port.requests().stream()).toList();
+  }
+
+  @Override
+  public List<InFlight> exemptRequests() {
+    return ports().stream()
+        .filter(Port::isExempt)
+        .flatMap(port -> port.requests().stream())
+        .toList();
   }
 
   @Override
@@ -187,7 +210,7 @@ final class ServerHost implements Host {
   /** On a thread of its own: a stop by another road holds Jetty's lock until the drain is over. */
   @Override
   public CompletableFuture<?> stop() {
-    if (!stopBegan) {
+    if (!stopBegan && !startAbandoned) {
       Thread stopper = new Thread(this::stopServer, "graceful-exit stop");
       stopper.setDaemon(true);
       stopper.start();

@@ -35,13 +35,16 @@ final class Deployment {
         readinessPath == null ? null : context.getContextPath() + readinessPath;
   }
 
-  static Deployment start(ServletContext context, Instance instance) {
+  /**
+   * @param ownsInstance whether the instance was made inside the application
+   */
+  static Deployment start(ServletContext context, Instance instance, boolean ownsInstance) {
     if (context.getAttribute(RUNNING) != null) {
       throw new IllegalStateException(
           "graceful-exit: GracefulExitFilter is declared twice in this application; keep one");
     }
     RequestEvents events = RequestEvents.install(context);
-    FilterHost host = new FilterHost(context);
+    FilterHost host = new FilterHost(context, ownsInstance);
     Attachment attachment = instance.attach(host);
     Traffic traffic = new Traffic(attachment, events);
     host.watch(traffic);

@@ -11,13 +11,15 @@ final class FilterHost implements Host {
   private final ServletContext context;
   private final String name;
   private final boolean covered;
+  private final boolean ownsInstance;
 
   /** A drain can begin between the attaching of this host and the making of its traffic. */
   private final CompletableFuture<Traffic> traffic = new CompletableFuture<>();
 
   private volatile boolean started;
 
-  FilterHost(ServletContext context) {
+  FilterHost(ServletContext context, boolean ownsInstance) {
+    this.ownsInstance = ownsInstance;
     this.context = context;
     this.name =
         "application " + (context.getContextPath().isEmpty() ? "/" : context.getContextPath());
@@ -52,6 +54,11 @@ final class FilterHost implements Host {
   @Override
   public boolean isCovered() {
     return covered;
+  }
+
+  @Override
+  public boolean unloadsItsInstance() {
+    return ownsInstance;
   }
 
   @Override

@@ -59,7 +59,9 @@ public final class GracefulExitFilter implements Filter {
   @Override
   public void init(FilterConfig config) throws ServletException {
     try {
-      deployment = Deployment.start(config.getServletContext(), ContextInstance.of(config, given));
+      deployment =
+          Deployment.start(
+              config.getServletContext(), ContextInstance.of(config, given), given == null);
     } catch (IllegalArgumentException | IllegalStateException e) {
       throw new ServletException(e.getMessage(), e);
     }

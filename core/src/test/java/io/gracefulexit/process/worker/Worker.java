@@ -6,6 +6,7 @@ import io.gracefulexit.Hold;
 import io.gracefulexit.Phase;
 import io.gracefulexit.resources.Resources;
 import java.lang.reflect.Proxy;
+import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 
@@ -66,9 +67,25 @@ public final class Worker {
     if (traits.contains("main exits")) {
       System.exit(4);
     }
+    if (traits.contains("main exits first")) {
+      exitJustBeforeTheDrain(exit);
+    }
     misbehave(traits, "main");
     if (!traits.contains("main returns")) {
       hang();
+    }
+  }
+
+  /** Holds the lock that exits take, until the drain's own exit waits for it. */
+  private static void exitJustBeforeTheDrain(GracefulExit exit) throws Exception {
+    synchronized (Class.forName("java.lang.Shutdown")) {
+      exit.drain().join();
+      while (Thread.getAllStackTraces().values().stream()
+          .flatMap(Arrays::stream)
+          .noneMatch(frame -> frame.getClassName().equals("java.lang.Shutdown"))) {
+        Thread.sleep(10);
+      }
+      System.exit(0);
     }
   }
 

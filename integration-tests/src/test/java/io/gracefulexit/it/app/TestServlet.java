@@ -92,6 +92,12 @@ public class TestServlet extends HttpServlet {
         gate(id).join();
         response.getOutputStream().print(id);
       }
+      case "/broken" -> {
+        response.getOutputStream().print("half");
+        response.flushBuffer();
+        gate(id).join();
+        throw new ServletException("Asked to break off");
+      }
       case "/upload" ->
           answer(
               response,
@@ -106,20 +112,7 @@ public class TestServlet extends HttpServlet {
         throw new ServletException("Asked to throw");
       }
       case "/events" -> sendEvents(response, id);
-      case "/events-async" -> {
-        AsyncContext async = request.startAsync();
-        async.setTimeout(0);
-        new Thread(
-                () -> {
-                  sendEvents((HttpServletResponse) async.getResponse(), id);
-                  try {
-                    async.complete();
-                  } catch (IllegalStateException completedByTheContainer) {
-                    print("already complete " + id);
-                  }
-                })
-            .start();
-      }
+      case "/events-async" -> sendEventsInBackground(request.startAsync(), id);
       case "/exit" -> {
         answer(response, "done " + id);
         response.flushBuffer();
@@ -129,11 +122,17 @@ public class TestServlet extends HttpServlet {
     }
   }
 
-  /** The init-param {@code hook} adds a shutdown hook, as a connection pool might. */
+  /**
+   * The init-param {@code hook} adds a shutdown hook, as a connection pool might, and {@code exit}
+   * is a code to exit with.
+   */
   @Override
   public void init() {
     if (getInitParameter("hook") != null) {
       Runtime.getRuntime().addShutdownHook(new Thread(() -> System.out.println("app: hook")));
+    }
+    if (getInitParameter("exit") != null) {
+      System.exit(Integer.parseInt(getInitParameter("exit")));
     }
   }
 
@@ -167,6 +166,20 @@ public class TestServlet extends HttpServlet {
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }
+  }
+
+  private void sendEventsInBackground(AsyncContext async, String id) {
+    async.setTimeout(0);
+    new Thread(
+            () -> {
+              sendEvents((HttpServletResponse) async.getResponse(), id);
+              try {
+                async.complete();
+              } catch (IllegalStateException completedByTheContainer) {
+                print("already complete " + id);
+              }
+            })
+        .start();
   }
 
   private void later(HttpServletRequest request, String id, AsyncStep step) {

@@ -130,6 +130,27 @@ class JettyHomeTest extends ProcessSuite {
     assertExit(7, "clean", "2 finished");
   }
 
+  @Test
+  void systemExitDuringTheStartExitsAtOnceWithItsCode() throws Exception {
+    war.servletParam("exit=7");
+
+    server = ServerProcess.start(command("cleanupTimeout=100s"));
+
+    assertExit(7, "clean");
+  }
+
+  @Test
+  void laterCallerOfSystemExitIsNotWaitedForEither() throws Exception {
+    start("lastRequestWindow=10s");
+    RawClient second = connect();
+    assertThat(connect().get("/exit?code=7&id=a").read().text(), is("done a"));
+    server.awaitOutput("DRAINING");
+
+    assertThat(second.get("/exit?code=8&id=b").read().text(), is("done b"));
+
+    assertExit(7, "clean", "1 finished, 1 last");
+  }
+
   @ParameterizedTest
   @ValueSource(booleans = {true, false})
   void stopPortDrainsAndTheCodeIsTrue(boolean finishes) throws Exception {

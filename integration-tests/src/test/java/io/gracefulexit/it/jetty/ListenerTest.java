@@ -21,11 +21,20 @@ import java.net.ServerSocket;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import org.eclipse.jetty.io.Content;
+import org.eclipse.jetty.server.Handler;
 import org.eclipse.jetty.server.LocalConnector;
 import org.eclipse.jetty.server.NetworkConnectionLimit;
+import org.eclipse.jetty.server.Request;
+import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.server.ServerConnector;
+import org.eclipse.jetty.util.BufferUtil;
+import org.eclipse.jetty.util.Callback;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** The listening sockets, and connectors of every kind side by side. */
@@ -168,6 +177,39 @@ class ListenerTest extends JettyTest {
 
     assertThat(scrape.read().summary(), is("200 done b, close"));
     assertClean(0, 0, 0);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"close, 0", "answerThenStop, 0", "stop, 1"})
+  void requestOnAnExemptConnectorIsNotWaitedForWhileItWaitsForTheDrain(String way, int code)
+      throws Exception {
+    CompletableFuture<Report> reported = new CompletableFuture<>();
+    ServerConnector management = jetty.listen(1);
+    management.setName("management");
+    jetty.server.setHandler(
+        new Handler.Abstract() {
+          @Override
+          public boolean handle(Request request, Response response, Callback callback)
+              throws Exception {
+            if (way.equals("answerThenStop")) {
+              Content.Sink.write(response, true, BufferUtil.toBuffer("bye"));
+            }
+            if (way.equals("close")) {
+              exit.close();
+            } else {
+              jetty.server.stop();
+            }
+            callback.succeeded();
+            return true;
+          }
+        });
+    options.exemptConnectors("management").cleanupTimeout(Duration.ofMinutes(1));
+    options.callback(reported::complete);
+    start();
+
+    connect().get("/");
+
+    assertThat(reported.get(20, TimeUnit.SECONDS).exitCode(), is(code));
   }
 
   @Test

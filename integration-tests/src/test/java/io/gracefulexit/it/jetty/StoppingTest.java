@@ -11,6 +11,7 @@ import static org.hamcrest.Matchers.sameInstance;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 
 import io.gracefulexit.GracefulExit;
+import io.gracefulexit.Hold;
 import io.gracefulexit.Phase;
 import io.gracefulexit.Report;
 import io.gracefulexit.it.client.RawClient;
@@ -20,6 +21,7 @@ import io.gracefulexit.resources.Resources;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -157,6 +159,55 @@ class StoppingTest extends JettyTest {
     assertThat(
         reports.get(0).cleanup().stream().map(Report.Step::name).toList(),
         contains("Jetty", "resource pool"));
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void serverMayBeOneOfTheResources(boolean closedByTheDrain) throws Exception {
+    options.cleanupTimeout(Duration.ofSeconds(5));
+    start();
+    Resources resources = Resources.inOrder();
+    resources.addStarted("pool", "pool", pool -> {});
+    resources.addStarted("server", jetty.server, Server::stop);
+    resources.start();
+    exit.manage(resources);
+
+    if (closedByTheDrain) {
+      exit.drain();
+    } else {
+      resources.close();
+    }
+
+    soon().until(() -> reports, hasSize(1));
+    assertThat(reports.get(0).toString(), reports.get(0).outcome(), is(Report.Outcome.CLEAN));
+    assertThat(jetty.server.isStopped(), is(true));
+  }
+
+  @Test
+  void dryRunHasNothingToWaitFor() throws Exception {
+    options.suicideTimeout(Duration.ofSeconds(5));
+    jetty.server.setDryRun(true);
+
+    start();
+
+    assertThat(reports.get(0).toString(), reports.get(0).outcome(), is(Report.Outcome.CLEAN));
+  }
+
+  @Test
+  void requestOnAConnectorAddedDuringTheDrainIsNotCutUnnoticed() throws Exception {
+    start();
+    Hold job = exit.hold("job");
+    drain();
+    soon().until(() -> RawClient.isRefused(port));
+    ServerConnector late = jetty.listen(1);
+    late.start();
+    closeAfter(RawClient.connect(late.getLocalPort())).get("/blocking?id=a");
+    awaitStarted("a");
+
+    job.close();
+
+    assertThat(report().exitCode(), is(1));
+    assertThat(report().counts().cut(), is(1L));
   }
 
   @Test
