@@ -61,11 +61,11 @@ final class DrainHandler extends Handler.Wrapper {
     if (probe) {
       send(run.attachment.probe(), response, callback);
     } else if (exchange.isWork()) {
-      exchange.runsOn(Thread.currentThread());
+      exchange.handlerEntered();
       try {
         return super.handle(request, response, callback);
       } finally {
-        exchange.runsOn(null);
+        exchange.handlerReturned();
       }
     } else if (run.attachment.options().get(Option.ERROR_DURING_EXIT)) {
       send(run.attachment.rejections().replyTo(new Head(request)), response, callback);

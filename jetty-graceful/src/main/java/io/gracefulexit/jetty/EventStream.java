@@ -20,6 +20,7 @@ final class EventStream {
   private final Port port;
   private final Consumer<CompletableFuture<?>> onEnded;
   private final EventBoundary boundary = new EventBoundary();
+  private final CompletableFuture<Void> handlerReturned = new CompletableFuture<>();
   private MetaData.@Nullable Request head;
   private boolean writing = true;
   private boolean scheduled;
@@ -37,6 +38,11 @@ final class EventStream {
     this.stream = stream;
     this.port = port;
     this.onEnded = onEnded;
+  }
+
+  /** For a stream that began while its handler ran: the exchange completes it at the return. */
+  CompletableFuture<Void> handlerReturned() {
+    return handlerReturned;
   }
 
   void send(

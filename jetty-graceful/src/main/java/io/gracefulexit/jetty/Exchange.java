@@ -11,6 +11,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.UnaryOperator;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
+import org.eclipse.jetty.http.HttpHeaderValue;
 import org.eclipse.jetty.http.HttpMethod;
 import org.eclipse.jetty.http.HttpStatus;
 import org.eclipse.jetty.http.HttpVersion;
@@ -42,9 +43,7 @@ final class Exchange extends HttpStream.Wrapper implements UnaryOperator<HttpStr
   /** Null for a probe. */
   private @Nullable Admission admission;
 
-  /** Not volatile: it only adds detail to a report, or is read by its own thread. */
-  private @Nullable Thread thread;
-
+  private volatile @Nullable Thread thread;
   private volatile @Nullable EventStream events;
   private boolean closesConnection;
   private boolean small;
@@ -75,8 +74,17 @@ final class Exchange extends HttpStream.Wrapper implements UnaryOperator<HttpStr
     admission = as;
   }
 
-  void runsOn(@Nullable Thread current) {
-    thread = current;
+  void handlerEntered() {
+    thread = Thread.currentThread();
+  }
+
+  void handlerReturned() {
+    // Written first: a stream that begins later than the read below finds no thread.
+    thread = null;
+    EventStream eventStream = events;
+    if (eventStream != null) {
+      eventStream.handlerReturned().complete(null);
+    }
   }
 
   /** Whether it is the application's. */
@@ -128,11 +136,18 @@ final class Exchange extends HttpStream.Wrapper implements UnaryOperator<HttpStr
     }
     closesConnection = true;
     small = length >= 0 && length <= SocketQueues.SMALL;
+    HttpFields.Mutable closing = HttpFields.build(headers).put(HttpFields.CONNECTION_CLOSE);
+    // Jetty would let the close mark the end of the body, and a cut one would then look whole.
+    if (length < 0
+        && request.getConnectionMetaData().getHttpVersion() == HttpVersion.HTTP_1_1
+        && !headers.contains(HttpHeader.TRANSFER_ENCODING)) {
+      closing.put(HttpHeader.TRANSFER_ENCODING, HttpHeaderValue.CHUNKED);
+    }
     return new MetaData.Response(
         response.getStatus(),
         response.getReason(),
         response.getHttpVersion(),
-        HttpFields.build(headers).put(HttpFields.CONNECTION_CLOSE),
+        closing,
         response.getContentLength(),
         response.getTrailersSupplier());
   }
@@ -159,6 +174,10 @@ final class Exchange extends HttpStream.Wrapper implements UnaryOperator<HttpStr
   private void releaseEventStream(CompletableFuture<?> lastWriteReported) {
     if (thread != null) {
       release(true);
+      // It may have gone async, and be about to return.
+      Objects.requireNonNull(events)
+          .handlerReturned()
+          .runAfterBoth(lastWriteReported, this::tellApplication);
       return;
     }
     link.port().attachment().after(TIME_TO_COMPLETE, () -> release(true));

@@ -66,7 +66,7 @@ final class ClosingResponse extends HttpServletResponseWrapper {
   public void flushBuffer() throws IOException {
     EventStream events = output.stream();
     if (events == null) {
-      output.mayCommit();
+      output.mayStream();
       super.flushBuffer();
     } else {
       events.write(0, index -> 0, count -> super.flushBuffer());

@@ -24,7 +24,7 @@ final class ClosingStream extends ServletOutputStream {
   public void write(int value) throws IOException {
     EventStream events = output.stream();
     if (events == null) {
-      output.mayCommit();
+      output.mayStream();
       inner.write(value);
     } else {
       events.write(1, index -> value & 0xff, count -> inner.write(value));
@@ -36,7 +36,7 @@ final class ClosingStream extends ServletOutputStream {
   public void write(byte[] bytes, int offset, int length) throws IOException {
     EventStream events = output.stream();
     if (events == null) {
-      output.mayCommit();
+      output.mayStream();
       inner.write(bytes, offset, length);
     } else {
       Objects.checkFromIndexSize(offset, length, bytes.length);
@@ -52,7 +52,7 @@ final class ClosingStream extends ServletOutputStream {
     String text = String.valueOf(value);
     EventStream events = output.stream();
     if (events == null) {
-      output.mayCommit();
+      output.mayStream();
       inner.print(text);
     } else {
       events.write(text.length(), text::charAt, count -> inner.print(text.substring(0, count)));
@@ -64,7 +64,7 @@ final class ClosingStream extends ServletOutputStream {
   public void flush() throws IOException {
     EventStream events = output.stream();
     if (events == null) {
-      output.mayCommit();
+      output.mayStream();
       inner.flush();
     } else {
       events.write(0, index -> 0, count -> inner.flush());

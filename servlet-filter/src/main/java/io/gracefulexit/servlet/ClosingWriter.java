@@ -29,7 +29,7 @@ final class ClosingWriter extends PrintWriter {
   public void write(int value) {
     EventStream events = output.stream();
     if (events == null) {
-      output.mayCommit();
+      output.mayStream();
       inner.write(value);
     } else {
       send(events, 1, index -> value, count -> inner.write(value));
@@ -41,7 +41,7 @@ final class ClosingWriter extends PrintWriter {
   public void write(char[] chars, int offset, int length) {
     EventStream events = output.stream();
     if (events == null) {
-      output.mayCommit();
+      output.mayStream();
       inner.write(chars, offset, length);
     } else {
       Objects.checkFromIndexSize(offset, length, chars.length);
@@ -58,7 +58,7 @@ final class ClosingWriter extends PrintWriter {
   public void write(String text, int offset, int length) {
     EventStream events = output.stream();
     if (events == null) {
-      output.mayCommit();
+      output.mayStream();
       inner.write(text, offset, length);
     } else {
       Objects.checkFromIndexSize(offset, length, text.length());
@@ -76,7 +76,7 @@ final class ClosingWriter extends PrintWriter {
   public void println() {
     EventStream events = output.stream();
     if (events == null) {
-      output.mayCommit();
+      output.mayStream();
       inner.println();
     } else {
       send(events, 1, index -> '\n', count -> inner.println());
@@ -97,7 +97,7 @@ final class ClosingWriter extends PrintWriter {
     if (output.stream() != null) {
       return super.format(format, arguments);
     }
-    output.mayCommit();
+    output.mayStream();
     inner.format(format, arguments);
     // How much is unknown, but there is something to flush.
     output.wrote(1);
@@ -108,7 +108,7 @@ final class ClosingWriter extends PrintWriter {
   public void flush() {
     EventStream events = output.stream();
     if (events == null) {
-      output.mayCommit();
+      output.mayStream();
       inner.flush();
     } else {
       send(events, 0, index -> 0, count -> inner.flush());
@@ -120,7 +120,7 @@ final class ClosingWriter extends PrintWriter {
   public boolean checkError() {
     EventStream events = output.stream();
     if (events == null) {
-      output.mayCommit();
+      output.mayStream();
       return inner.checkError();
     }
     // It flushes, so it counts as a write.

@@ -95,7 +95,7 @@ final class EventStream {
     int count = admit(length, unitAt);
     try {
       if (count > 0 || length == 0) {
-        exchange.output().mayCommit();
+        exchange.output().mayStream();
         write.send(count);
       }
     } finally {

@@ -122,12 +122,27 @@ final class Exchange implements InFlight, AsyncListener, ServletRequestListener 
         // Someone went around the wrapper.
         asyncStarted(request.getAsyncContext());
       }
-      if (async == null && !output.finish()) {
-        needsTail(Traffic.TAIL);
+      if (async == null) {
+        finish();
       }
     } finally {
       leaveFilter();
     }
+  }
+
+  private void finish() {
+    if (gate.isClosing() && refusedABody()) {
+      // The client may still be sending, and a reset would take the answer from it.
+      needsTail(Traffic.ERROR_TAIL);
+    }
+    if (!output.finish()) {
+      needsTail(Traffic.TAIL);
+    }
+  }
+
+  private boolean refusedABody() {
+    return output.root().getStatus() >= HttpServletResponse.SC_BAD_REQUEST
+        && (request.getContentLengthLong() > 0 || request.getHeader("Transfer-Encoding") != null);
   }
 
   /** Runs an async or error dispatch. */
@@ -205,6 +220,9 @@ final class Exchange implements InFlight, AsyncListener, ServletRequestListener 
       needsTail(Traffic.TAIL);
       follow();
       context.addListener(this);
+    } else if (output.stream() != null) {
+      // Its turn to end may have come during a dispatch that is outside the filter.
+      streamOpened();
     }
     return tracked;
   }

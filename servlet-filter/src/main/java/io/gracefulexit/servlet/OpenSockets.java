@@ -91,9 +91,9 @@ final class OpenSockets {
       for (Session session : open()) {
         closeInTurn(session);
       }
-    } else {
-      attachment.after(RECHECK, this::recheck);
     }
+    // Also for a peer that left while the listeners ran, or that leaves before its turn.
+    attachment.after(Duration.ZERO, this::recheck);
   }
 
   /** Closes those that were being waited for, or whose turn had not come. */

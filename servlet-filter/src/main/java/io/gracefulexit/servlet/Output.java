@@ -32,6 +32,7 @@ final class Output {
   private long written;
   private long flushed = -1;
   private boolean encoded;
+  private boolean askedForChunks;
   private boolean closed;
   private boolean suspect;
   private boolean handedOver;
@@ -61,14 +62,30 @@ final class Output {
     return stream;
   }
 
-  /** Call before anything that can commit the response, on the thread that does it. */
+  /** Call before a write or a flush, which can commit the response with its end unknown. */
+  void mayStream() {
+    prepareHead(true);
+  }
+
+  /** Call before anything else that can commit the response, on the thread that does it. */
   void mayCommit() {
+    prepareHead(false);
+  }
+
+  private void prepareHead(boolean streaming) {
     if (gate.isClosing()
         && http1
         && exchange.isOpen()
         && !root.isCommitted()
         && root.getStatus() != HttpServletResponse.SC_SWITCHING_PROTOCOLS) {
       root.setHeader("Connection", "close");
+      if (streaming && length < 0 && Chunks.areAllowed(exchange.request(), root.getStatus())) {
+        askedForChunks = askedForChunks || Chunks.ask(root);
+      } else if (askedForChunks) {
+        // It ends inside the buffer after all, and keeps its Content-Length.
+        askedForChunks = false;
+        Chunks.withdraw(root);
+      }
     }
   }
 
@@ -148,6 +165,7 @@ final class Output {
     length = -1;
     written = 0;
     encoded = false;
+    askedForChunks = false;
     body = null;
     forgetStream();
   }
@@ -229,7 +247,7 @@ final class Output {
     try {
       if (root.isCommitted()) {
         root.flushBuffer();
-      } else if (written > LARGE_BODY && length < 0 && outermost && nonBlocking == null) {
+      } else if (written > LARGE_BODY && written >= length && outermost && nonBlocking == null) {
         close();
       }
     } catch (IOException | IllegalStateException e) {

@@ -84,6 +84,16 @@ final class CasesServlet extends HttpServlet {
       case "buffered" -> {}
       case "length" -> response.setContentLength(4);
       case "empty" -> response.setStatus(204);
+      case "unauthorized" -> response.setStatus(401);
+      case "empty-flushed" -> {
+        response.setStatus(204);
+        response.flushBuffer();
+      }
+      case "own-chunks" -> {
+        response.setHeader("Transfer-Encoding", "chunked");
+        response.getWriter().print("done");
+        response.flushBuffer();
+      }
       case "writer" -> response.getWriter().print("done");
       case "flush" -> response.flushBuffer();
       case "close" -> response.getWriter().close();
@@ -124,6 +134,10 @@ final class CasesServlet extends HttpServlet {
   private void tail(String way, HttpServletRequest request, HttpServletResponse response)
       throws IOException {
     response.setBufferSize((12 << 20) + 1024);
+    if (way.equals("length")) {
+      response.setContentLength(12 << 20);
+      seen.add("returned");
+    }
     if (way.endsWith("committed")) {
       response.flushBuffer();
     }
@@ -139,7 +153,10 @@ final class CasesServlet extends HttpServlet {
     if (way.startsWith("async")) {
       request.startAsync().complete();
     }
-    seen.add("returned");
+    // With a length, some containers block in the last write.
+    if (!way.equals("length")) {
+      seen.add("returned");
+    }
   }
 
   private void async(String way, HttpServletRequest request, HttpServletResponse response)
@@ -215,6 +232,15 @@ final class CasesServlet extends HttpServlet {
                     seen.add(e.toString());
                   }
                 });
+      }
+      case "dispatched" -> {
+        response.getOutputStream().print("data: 1\n\n");
+        response.flushBuffer();
+        request.startAsync().dispatch("/cases/events/resumed");
+      }
+      case "resumed" -> {
+        pause("next").join();
+        request.startAsync().setTimeout(0);
       }
       case "nonblocking" -> flood(request.startAsync());
       default -> throw new IllegalArgumentException(way);

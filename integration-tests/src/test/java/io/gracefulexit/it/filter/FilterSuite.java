@@ -1,147 +1,42 @@
 package io.gracefulexit.it.filter;
 
-import static jakarta.servlet.DispatcherType.REQUEST;
 import static org.hamcrest.MatcherAssert.assertThat;
-import static org.hamcrest.Matchers.contains;
-import static org.hamcrest.Matchers.containsString;
 import static org.hamcrest.Matchers.empty;
-import static org.hamcrest.Matchers.everyItem;
 import static org.hamcrest.Matchers.greaterThan;
 import static org.hamcrest.Matchers.hasItem;
 import static org.hamcrest.Matchers.is;
 import static org.hamcrest.Matchers.not;
+import static org.hamcrest.Matchers.nullValue;
 import static org.hamcrest.Matchers.sameInstance;
+import static org.hamcrest.Matchers.startsWith;
 
 import io.gracefulexit.GracefulExit;
 import io.gracefulexit.Hold;
 import io.gracefulexit.Phase;
 import io.gracefulexit.Report;
-import io.gracefulexit.it.app.HandedOverSocket;
 import io.gracefulexit.it.client.RawClient;
 import io.gracefulexit.it.client.RawResponse;
-import io.gracefulexit.it.client.RawWebSocket;
 import io.gracefulexit.it.suite.Jmx;
 import io.gracefulexit.it.suite.RequestSuite;
 import io.gracefulexit.servlet.GracefulExitFilter;
-import jakarta.servlet.DispatcherType;
-import jakarta.servlet.FilterRegistration;
-import jakarta.servlet.MultipartConfigElement;
-import jakarta.servlet.ServletContext;
-import jakarta.servlet.ServletRegistration;
-import jakarta.websocket.DeploymentException;
-import jakarta.websocket.Session;
-import jakarta.websocket.server.ServerContainer;
-import jakarta.websocket.server.ServerEndpointConfig;
-import java.io.IOException;
-import java.lang.ref.WeakReference;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.nio.file.Files;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.EnumSet;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** What the filter adds to {@link RequestSuite}. Each container inherits both. */
-abstract class FilterSuite extends RequestSuite {
-  /** Longer than the window and any time that the filter leaves to the container. */
-  private static final long PAST_THE_TAIL_MILLIS = 1400;
-
-  final CasesServlet cases = new CasesServlet();
-  EnumSet<DispatcherType> dispatchers = EnumSet.of(REQUEST);
-
-  @TempDir private Path files;
-  private final List<WeakReference<Session>> sessions = new CopyOnWriteArrayList<>();
-  private Container container;
-  private ServletContext context;
-
-  abstract Container newContainer();
-
-  @Override
-  protected int startServer() throws Exception {
-    container = newContainer();
-    return launch(container, new GracefulExitFilter(exit));
-  }
-
-  private int launch(Container server, GracefulExitFilter filter) throws Exception {
-    closeAfter(server);
-    closeAfter(cases::releaseAll);
-    return server.start(
-        files,
-        (classes, started) -> {
-          context = started;
-          if (filter != null) {
-            FilterRegistration.Dynamic registration = context.addFilter("exit", filter);
-            registration.setAsyncSupported(true);
-            registration.addMappingForUrlPatterns(dispatchers, false, "/*");
-          }
-          ServletRegistration.Dynamic servlet = context.addServlet("app", app);
-          servlet.setAsyncSupported(true);
-          servlet.addMapping("/*");
-          servlet = context.addServlet("cases", cases);
-          servlet.setAsyncSupported(true);
-          servlet.setMultipartConfig(new MultipartConfigElement(files.toString(), -1, -1, 1 << 20));
-          servlet.addMapping("/cases/*");
-          addEndpoint();
-        });
-  }
-
-  private void addEndpoint() {
-    ServerEndpointConfig.Configurator endpoints =
-        new ServerEndpointConfig.Configurator() {
-          @Override
-          public <T> T getEndpointInstance(Class<T> type) {
-            return type.cast(
-                new HandedOverSocket(session -> sessions.add(new WeakReference<>(session))));
-          }
-        };
-    try {
-      ((ServerContainer) context.getAttribute(ServerContainer.class.getName()))
-          .addEndpoint(
-              ServerEndpointConfig.Builder.create(HandedOverSocket.class, "/socket")
-                  .configurator(endpoints)
-                  .build());
-    } catch (DeploymentException e) {
-      throw new AssertionError(e);
-    }
-  }
-
-  private void mapTo(boolean everyDispatcher) {
-    dispatchers = everyDispatcher ? EnumSet.allOf(DispatcherType.class) : EnumSet.of(REQUEST);
-  }
-
-  /** Sends the request, and waits until the servlet has paused there for it. */
-  private RawClient pausedAt(String pause, String path) throws IOException {
-    long before = cases.seen().stream().filter(pause::equals).count();
-    RawClient client = connect().get("/cases/" + path);
-    soon().until(() -> cases.seen().stream().filter(pause::equals).count(), is(before + 1));
-    return client;
-  }
-
-  private void assertStillDraining() throws InterruptedException {
-    Thread.sleep(PAST_THE_TAIL_MILLIS);
-    assertThat(exit.phase(), is(Phase.DRAINING));
-  }
-
-  private RawWebSocket socket() throws IOException {
-    RawWebSocket socket = RawWebSocket.open(connect(), "/socket");
-    assertThat(socket.send("hello").read(), is("hello"));
-    awaitInFlight(0);
-    return socket;
-  }
-
+/** What the filter adds to {@link RequestSuite} for requests. Each container inherits it all. */
+abstract class FilterSuite extends FilterStreamSuite {
   @ParameterizedTest(name = "mapped to every dispatcher: {0}")
   @ValueSource(booleans = {false, true})
   void everyWayToEndAResponseClosesItsConnectionAndIsCountedOnce(boolean everyDispatcher)
@@ -190,6 +85,47 @@ abstract class FilterSuite extends RequestSuite {
     }
     assertThat(actual, is(expected));
     assertClean(expected.size(), 0, 0);
+  }
+
+  @Test
+  void lastResponseIsChunkedOnlyIfItIsStreamed() throws Exception {
+    options.drainDelay(Duration.ofSeconds(50));
+    start();
+    cases.releaseAll();
+    drain();
+
+    for (String way :
+        List.of("buffered", "length", "writer", "empty", "empty-flushed", "redirect", "close")) {
+      RawResponse response = RawClient.fetch(port, "/cases/ends/" + way);
+      assertThat(way, response.header("Transfer-Encoding"), is(nullValue()));
+    }
+    for (String way : List.of("flush", "overflow", "reset", "own-chunks")) {
+      RawResponse response = RawClient.fetch(port, "/cases/ends/" + way);
+      assertThat(way, response.header("Transfer-Encoding"), startsWith("chunked"));
+      assertThat(way, response.text().strip(), is(way.equals("flush") ? "" : "done"));
+    }
+    RawResponse head = connect().send(RawClient.head("HEAD", "/cases/ends/flush")).readHead();
+    assertThat(head.header("Transfer-Encoding"), is(nullValue()));
+    exit.force();
+  }
+
+  @Test
+  void containerGetsTimeForABodyThatTheApplicationLeftUnread() throws Exception {
+    options.lastRequestWindow(Duration.ZERO);
+    start();
+    RawClient client =
+        connect()
+            .send(RawClient.head("POST", "/cases/ends/unauthorized", "Content-Length: 2") + "1");
+    soon().until(cases::seen, hasItem("end"));
+    drain();
+    Thread.sleep(300);
+    long released = System.nanoTime();
+
+    cases.release("end");
+
+    assertThat(client.read().summary(), is("401 , close"));
+    assertClean(1, 0, 0);
+    assertThat(Duration.ofNanos(System.nanoTime() - released), greaterThan(Duration.ofSeconds(1)));
   }
 
   @ParameterizedTest(name = "mapped to every dispatcher: {0}")
@@ -293,7 +229,7 @@ abstract class FilterSuite extends RequestSuite {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"blocking", "printf-committed", "async", "async-committed"})
+  @ValueSource(strings = {"blocking", "length", "printf-committed", "async", "async-committed"})
   void lastBufferThatStalledBeforeTheDrainIsAwaited(String way) throws Exception {
     start();
     RawClient client = pausedAt("returned", "tail/" + way);
@@ -305,32 +241,6 @@ abstract class FilterSuite extends RequestSuite {
 
     assertThat(client.read().body().length, is(12 << 20));
     assertThat(report().outcome(), is(Report.Outcome.CLEAN));
-  }
-
-  @ParameterizedTest
-  @ValueSource(strings = {"late", "late-from-context"})
-  void firstWriteAfterAnEventStreamHasEndedFailsAsIo(String way) throws Exception {
-    start();
-    RawClient client = pausedAt("next", "events/" + way);
-    drain();
-    assertThat(client.read().text(), is(""));
-    assertClean(1, 0, 0);
-
-    cases.release("next");
-
-    soon().until(() -> cases.seen().size(), is(2));
-    assertThat(cases.seen(), contains("next", "write failed"));
-  }
-
-  /** For the containers where {@code sendError(103)} sends early hints. */
-  final void earlyHintsAreNotAnError() throws Exception {
-    options.suicideTimeout(Duration.ofSeconds(5));
-    start();
-    pausedAt("suspended", "events/hinted");
-
-    drain();
-
-    assertClean(1, 0, 0);
   }
 
   @Test
@@ -393,153 +303,6 @@ abstract class FilterSuite extends RequestSuite {
 
   private HttpRequest http(String target) {
     return HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + port + target)).build();
-  }
-
-  @Test
-  void quietAsyncEventStreamEndsWithNoWrite() throws Exception {
-    start();
-    RawClient client = pausedAt("next", "events/quiet");
-    drain();
-
-    assertThat(client.read().text(), is("data: 1\n\n"));
-    assertClean(1, 0, 0);
-    cases.release("next");
-    soon().until(cases::seen, hasItem("write failed"));
-  }
-
-  @Test
-  void eventThatIsHalfSentIsFinishedFirst() throws Exception {
-    start();
-    List<RawClient> clients =
-        List.of(
-            pausedAt("next", "events/half"),
-            pausedAt("next", "events/writer"),
-            pausedAt("next", "events/uncaught"));
-    drain();
-    assertStillDraining();
-
-    cases.release("next");
-
-    for (RawClient client : clients) {
-      assertThat(client.read().text(), is("data: 1\n\n"));
-    }
-    // One servlet is still asleep, and is not waited for.
-    assertClean(3, 0, 0);
-    soon().until(cases::seen, hasItem("checkError true"));
-  }
-
-  @Test
-  void nonBlockingEventStreamEndsOnceItsPendingWriteIsOut() throws Exception {
-    start();
-    RawClient client = connect().get("/cases/events/nonblocking");
-    soon().until(cases::seen, hasItem("stalled"));
-    // The kernel's buffers grow for a while, and take more.
-    Thread.sleep(600);
-    drain();
-    Thread.sleep(600);
-
-    assertThat(client.read().body().length % 1024, is(0));
-    assertClean(1, 0, 0);
-  }
-
-  @Test
-  void eventStreamThatOpensDuringTheDrainEndsToo() throws Exception {
-    options.lastRequestWindow(LONG_WINDOW);
-    start();
-    drain();
-
-    assertThat(RawClient.fetch(port, "/cases/events/quiet").closes(), is(true));
-    assertClean(0, 1, 0);
-  }
-
-  @Test
-  void webSocketGetsTheListenersMessageAndThenItsCloseCode() throws Exception {
-    options.webSocketCloseCode(1012);
-    start();
-    RawWebSocket socket = socket();
-    exit.addListener(
-        phase -> {
-          if (phase == Phase.DRAINING) {
-            sessions.get(0).get().getAsyncRemote().sendText("goodbye");
-          }
-        });
-    drain();
-
-    assertThat(List.of(socket.read(), socket.read()), contains("goodbye", "close 1012"));
-    // The peer never answers.
-    assertClean(0, 0, 0);
-  }
-
-  @Test
-  void webSocketThatOpensDuringTheDrainIsUpgradedAndClosed() throws Exception {
-    options.lastRequestWindow(LONG_WINDOW);
-    start();
-    drain();
-
-    assertThat(RawWebSocket.open(connect(), "/socket").read(), is("close 1001"));
-    assertThat(report().outcome(), is(Report.Outcome.CLEAN));
-  }
-
-  @Test
-  void webSocketsCloseOverTheSpread() throws Exception {
-    options.closeSpread(Duration.ofSeconds(2));
-    start();
-    RawWebSocket one = socket();
-    RawWebSocket other = socket();
-    drain();
-
-    assertThat(List.of(one.read(), other.read()), everyItem(is("close 1001")));
-    assertThat(report().phaseTimes().get(Phase.DRAINING), greaterThan(Duration.ofSeconds(1)));
-  }
-
-  @Test
-  void webSocketIsWaitedForWhenTheOptionIsOff() throws Exception {
-    options.disconnectWebSockets(false);
-    start();
-    RawClient client = connect();
-    RawWebSocket socket = RawWebSocket.open(client, "/socket");
-    assertThat(socket.send("hello").read(), is("hello"));
-    awaitInFlight(0);
-    drain();
-    assertStillDraining();
-
-    assertThat(socket.send("still here").read(), is("still here"));
-    socket.sendClose(1000).read();
-    client.close();
-
-    assertClean(0, 0, 0);
-  }
-
-  @Test
-  void webSocketThatOutlastsTheDeadlineIsNamedAndClosed() throws Exception {
-    options.disconnectWebSockets(false).suicideTimeout(Duration.ofMillis(700));
-    start();
-    RawWebSocket socket = socket();
-    drain();
-
-    assertThat(report().outcome(), is(Report.Outcome.TIMED_OUT));
-    assertThat(report().awaited().toString(), containsString("1 WebSocket"));
-    assertThat(socket.read(), is("close 1001"));
-  }
-
-  @Test
-  void closedWebSocketIsNotKept() throws Exception {
-    start();
-    WeakReference<Session> handedOver;
-    try (RawClient client = RawClient.connect(port)) {
-      RawWebSocket socket = RawWebSocket.open(client, "/socket");
-      assertThat(socket.send("hello").read(), is("hello"));
-      handedOver = StandInSession.handOver(sessions.get(0).get());
-      socket.sendClose(1000).read();
-    }
-
-    soon()
-        .pollInterval(Duration.ofMillis(200))
-        .until(
-            () -> {
-              System.gc();
-              return handedOver.get() == null;
-            });
   }
 
   @Test

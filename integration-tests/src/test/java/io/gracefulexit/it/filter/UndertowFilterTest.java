@@ -12,6 +12,12 @@ class UndertowFilterTest extends FilterSuite {
     return false;
   }
 
+  /** Undertow ends such a response as if it were whole, with or without the filter. */
+  @Override
+  protected boolean breaksOffAtAnException() {
+    return false;
+  }
+
   /** After a forward it flushes a wrapped response before closing it, which loses the length. */
   @Override
   String behindAWrapper(String answer) {

@@ -3,10 +3,12 @@ package io.gracefulexit.it.jetty;
 import static org.hamcrest.MatcherAssert.assertThat;
 import static org.hamcrest.Matchers.contains;
 import static org.hamcrest.Matchers.is;
+import static org.junit.jupiter.api.Assertions.assertThrows;
 
 import io.gracefulexit.it.client.RawClient;
 import io.gracefulexit.it.client.RawResponse;
 import io.gracefulexit.it.suite.RequestSuite;
+import java.io.IOException;
 import java.time.Duration;
 import org.junit.jupiter.api.Test;
 
@@ -118,6 +120,19 @@ abstract class ModuleSuite extends RequestSuite {
     assertThat(client.get("/quick?id=a").isAtEnd(), is(true));
     assertClean(0, 0, 1);
     assertThat(app.started(), contains("warm"));
+  }
+
+  @Test
+  void streamedLastResponseThatIsCutDoesNotLookWhole() throws Exception {
+    options.lastRequestWindow(LONG_WINDOW);
+    start();
+    RawClient client = idleConnection();
+    drain();
+    RawResponse head = client.get("/committed?id=a").readHead();
+
+    exit.force();
+
+    assertThrows(IOException.class, () -> client.readBody(head));
   }
 
   @Test

@@ -7,13 +7,16 @@ import static org.hamcrest.Matchers.hasItem;
 import static org.hamcrest.Matchers.is;
 import static org.hamcrest.Matchers.matchesPattern;
 import static org.hamcrest.Matchers.not;
+import static org.hamcrest.Matchers.nullValue;
 import static org.hamcrest.Matchers.startsWith;
+import static org.junit.jupiter.api.Assertions.assertThrows;
 
 import io.gracefulexit.Phase;
 import io.gracefulexit.Rejection;
 import io.gracefulexit.Report;
 import io.gracefulexit.it.client.RawClient;
 import io.gracefulexit.it.client.RawResponse;
+import java.io.IOException;
 import java.net.URI;
 import java.time.Duration;
 import java.util.Map;
@@ -56,6 +59,46 @@ public abstract class RequestSuite extends EmbeddedTest {
 
     assertThat(client.readBody(head).summary(), is("200 done a"));
     assertClean(1, 0, 0);
+  }
+
+  @Test
+  void streamedLastResponseShowsWhetherItIsWhole() throws Exception {
+    options.lastRequestWindow(LONG_WINDOW);
+    start();
+    RawClient whole = idleConnection();
+    RawClient broken = idleConnection();
+    drain();
+    RawResponse wholeHead = whole.get("/committed?id=a").readHead();
+    RawResponse brokenHead = broken.get("/broken?id=b").readHead();
+
+    app.releaseAll();
+
+    assertThat(wholeHead.header("Transfer-Encoding"), is("chunked"));
+    assertThat(whole.readBody(wholeHead).summary(), is("200 done a, close"));
+    assertThat(brokenHead.header("Transfer-Encoding"), is("chunked"));
+    if (breaksOffAtAnException()) {
+      assertThrows(IOException.class, () -> broken.readBody(brokenHead));
+    }
+  }
+
+  /** Whether the container leaves out the last chunk when a servlet throws in mid-response. */
+  protected boolean breaksOffAtAnException() {
+    return true;
+  }
+
+  @Test
+  void http10IsNeverChunked() throws Exception {
+    options.lastRequestWindow(LONG_WINDOW);
+    start();
+    RawClient client = idleConnection();
+    drain();
+    app.release("a");
+
+    RawResponse response =
+        client.send("GET /committed?id=a HTTP/1.0\r\nHost: localhost\r\n\r\n").read();
+
+    assertThat(response.header("Transfer-Encoding"), is(nullValue()));
+    assertThat(response.text(), is("done a"));
   }
 
   @Test
