@@ -45,7 +45,7 @@ final class DrainHandler extends Handler.Wrapper {
     if (run == null) {
       return super.handle(request, response, callback);
     }
-    Link link = run.ports.linkOf(request.getConnectionMetaData());
+    Link link = run.ports.linkOf(request);
     boolean probe =
         run.readinessPath != null && run.readinessPath.equals(request.getHttpURI().getPath());
     Exchange exchange = new Exchange(link, request);

@@ -28,7 +28,7 @@ final class Port implements SelectorManager.AcceptListener, Connection.Listener 
   private final boolean exempt;
   private final Gate gate;
   private final Map<SelectableChannel, Link> links = new ConcurrentHashMap<>();
-  private final Map<Connection, Link> linksByProtocol;
+  private final Map<Connection, Link> linksByProtocol = new ConcurrentHashMap<>();
   private final WebSockets webSockets = new WebSockets(this);
 
   /** Holds the requests that come with no socket that we know of. */
@@ -44,14 +44,10 @@ final class Port implements SelectorManager.AcceptListener, Connection.Listener 
   private volatile @Nullable Duration window;
   private volatile boolean sayingGoodbye;
 
-  Port(
-      Connector connector,
-      Attachment attachment,
-      Map<Connection, Link> linksByProtocol,
-      boolean exempt) {
+  Port(Connector connector, Attachment attachment, boolean exempt) {
+
     this.connector = connector;
     this.attachment = attachment;
-    this.linksByProtocol = linksByProtocol;
     this.exempt = exempt;
     this.gate = exempt ? new Gate(attachment.options(), System::nanoTime) : attachment.gate();
     this.other = new Link(this, gate, null);
@@ -68,7 +64,6 @@ final class Port implements SelectorManager.AcceptListener, Connection.Listener 
     connector
         .getBeans(SelectorManager.class)
         .forEach(selector -> selector.removeEventListener(this));
-    linksByProtocol.values().removeIf(link -> link.port().equals(this));
     if (window != null) {
       ListeningSocket.allowAccepting(connector);
     }

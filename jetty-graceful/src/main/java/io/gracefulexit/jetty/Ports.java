@@ -9,22 +9,22 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
-import org.eclipse.jetty.io.Connection;
 import org.eclipse.jetty.server.ConnectionMetaData;
 import org.eclipse.jetty.server.Connector;
+import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Server;
+import org.eclipse.jetty.util.Attributes;
 import org.eclipse.jetty.util.component.Container;
 import org.jspecify.annotations.Nullable;
 
 /** A {@link Port} for each of a server's connectors. Spring Boot adds them after the start. */
 final class Ports implements Container.Listener {
+  private static final String LINK = "io.gracefulexit.link";
+
   private final Server server;
   private final Attachment attachment;
   private final List<String> exempt;
   private final Map<Connector, Port> ports = new ConcurrentHashMap<>();
-
-  /** One map for all ports, so that a request finds its link in one lookup. */
-  private final Map<Connection, Link> linksByProtocol = new ConcurrentHashMap<>();
 
   Ports(Server server, Attachment attachment) {
     this.server = server;
@@ -71,10 +71,16 @@ final class Ports implements Container.Listener {
     }
   }
 
-  Link linkOf(ConnectionMetaData metaData) {
-    Connection connection = metaData.getConnection();
-    Link link = linksByProtocol.get(connection);
-    return link != null ? link : portOf(metaData.getConnector()).linkOf(connection);
+  /** Jetty's cache belongs to one connection, and its servlet layer reads it next in any case. */
+  Link linkOf(Request request) {
+    Attributes cache = request.getComponents().getCache();
+    if (cache.getAttribute(LINK) instanceof Link cached) {
+      return cached;
+    }
+    ConnectionMetaData connection = request.getConnectionMetaData();
+    Link link = portOf(connection.getConnector()).linkOf(connection.getConnection());
+    cache.setAttribute(LINK, link);
+    return link;
   }
 
   private Port portOf(Connector connector) {
@@ -84,7 +90,6 @@ final class Ports implements Container.Listener {
             new Port(
                     connector,
                     attachment,
-                    linksByProtocol,
                     connector.getName() != null && exempt.contains(connector.getName()))
                 .watch());
   }
