@@ -1,6 +1,5 @@
 package io.gracefulexit.benchmarks.cost;
 
-import com.sun.management.OperatingSystemMXBean;
 import com.sun.management.ThreadMXBean;
 import io.gracefulexit.GracefulExit;
 import io.gracefulexit.Phase;
@@ -11,11 +10,13 @@ import jakarta.servlet.http.HttpServlet;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
+import java.lang.management.GarbageCollectorMXBean;
 import java.lang.management.ManagementFactory;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.TimeUnit;
 import org.eclipse.jetty.ee10.servlet.ServletContextHandler;
 import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.ServerConnector;
@@ -33,7 +34,7 @@ public final class MeasuredJetty {
   /** Takes the name of a {@link Variant}, and "sockets" to accept WebSockets at {@code /socket}. */
   public static void main(String[] arguments) throws Exception {
     Server server = EmbeddedJetty.create(Variant.valueOf(arguments[0]));
-    // A thread that ends takes its count of allocated bytes with it.
+    // A thread that ends takes its counts of bytes and time with it.
     ((QueuedThreadPool) server.getThreadPool()).setIdleTimeout(Integer.MAX_VALUE);
     ((ServerConnector) server.getConnectors()[0]).setIdleTimeout(0);
     ServletContextHandler context = server.getDescendant(ServletContextHandler.class);
@@ -99,13 +100,23 @@ public final class MeasuredJetty {
       response
           .getWriter()
           .print(
-              ManagementFactory.getPlatformMXBean(OperatingSystemMXBean.class).getProcessCpuTime()
+              cpuNanos(threads)
                   + " "
                   + Arrays.stream(threads.getThreadAllocatedBytes(threads.getAllThreadIds())).sum()
                   + " "
                   + heap
                   + " "
                   + threads.getThreadCount());
+    }
+
+    /** Of Java's threads and the collector. The compiler's comes in bursts, and ends in time. */
+    private static long cpuNanos(ThreadMXBean threads) {
+      long collecting =
+          ManagementFactory.getGarbageCollectorMXBeans().stream()
+              .mapToLong(GarbageCollectorMXBean::getCollectionTime)
+              .sum();
+      return Arrays.stream(threads.getThreadCpuTime(threads.getAllThreadIds())).sum()
+          + TimeUnit.MILLISECONDS.toNanos(collecting);
     }
   }
 }
