@@ -43,7 +43,12 @@ final class Exchange extends HttpStream.Wrapper implements UnaryOperator<HttpStr
   /** Null for a probe. */
   private @Nullable Admission admission;
 
-  private volatile @Nullable Thread thread;
+  /**
+   * Not volatile, which would cost each request two fences. It is read for a report, by its own
+   * thread, and at the end of an event stream, which a timer and a write lie ahead of.
+   */
+  private @Nullable Thread thread;
+
   private volatile @Nullable EventStream events;
   private boolean closesConnection;
   private boolean small;
@@ -79,7 +84,6 @@ final class Exchange extends HttpStream.Wrapper implements UnaryOperator<HttpStr
   }
 
   void handlerReturned() {
-    // Written first: a stream that begins later than the read below finds no thread.
     thread = null;
     EventStream eventStream = events;
     if (eventStream != null) {
@@ -114,7 +118,8 @@ final class Exchange extends HttpStream.Wrapper implements UnaryOperator<HttpStr
     lastSent |= last;
     EventStream eventStream = events;
     if (eventStream == null) {
-      super.send(head, sent, last, content, callback);
+      // Not through super: the compiler knows less at a call site that all wrappers share.
+      getWrapped().send(head, sent, last, content, callback);
     } else {
       eventStream.send(head, sent, last, content, callback);
     }
@@ -223,7 +228,7 @@ final class Exchange extends HttpStream.Wrapper implements UnaryOperator<HttpStr
     }
     // First, because Jetty may go straight on to the connection's next request.
     end();
-    super.succeeded();
+    getWrapped().succeeded();
   }
 
   @Override
