@@ -49,9 +49,9 @@ final class Link {
   private boolean lingering;
   private boolean closed;
 
-  Link(Port port, Gate gate, @Nullable SocketChannel socket) {
+  Link(Port port, @Nullable SocketChannel socket) {
     this.port = port;
-    this.gate = gate;
+    this.gate = port.gate();
     this.socket = socket;
   }
 

@@ -45,12 +45,11 @@ final class Port implements SelectorManager.AcceptListener, Connection.Listener 
   private volatile boolean sayingGoodbye;
 
   Port(Connector connector, Attachment attachment, boolean exempt) {
-
     this.connector = connector;
     this.attachment = attachment;
     this.exempt = exempt;
     this.gate = exempt ? new Gate(attachment.options(), System::nanoTime) : attachment.gate();
-    this.other = new Link(this, gate, null);
+    this.other = new Link(this, null);
   }
 
   Port watch() {
@@ -200,7 +199,7 @@ final class Port implements SelectorManager.AcceptListener, Connection.Listener 
   @Override
   public void onAccepting(SelectableChannel channel) {
     if (channel instanceof SocketChannel socket && opened()) {
-      Link link = new Link(this, gate, socket);
+      Link link = new Link(this, socket);
       links.put(socket, link);
       if (window != null) {
         link.drain();

@@ -25,7 +25,11 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** How the filter ends what would never end by itself: event streams and WebSockets. */
 abstract class FilterStreamSuite extends FilterFixture {
   private RawWebSocket socket() throws IOException {
-    RawWebSocket socket = RawWebSocket.open(connect(), "/socket");
+    return socket(connect());
+  }
+
+  private RawWebSocket socket(RawClient client) throws IOException {
+    RawWebSocket socket = RawWebSocket.open(client, "/socket");
     assertThat(socket.send("hello").read(), is("hello"));
     awaitInFlight(0);
     return socket;
@@ -159,9 +163,7 @@ abstract class FilterStreamSuite extends FilterFixture {
     options.disconnectWebSockets(false);
     start();
     RawClient client = connect();
-    RawWebSocket socket = RawWebSocket.open(client, "/socket");
-    assertThat(socket.send("hello").read(), is("hello"));
-    awaitInFlight(0);
+    RawWebSocket socket = socket(client);
     drain();
     assertStillDraining();
 
@@ -208,9 +210,7 @@ abstract class FilterStreamSuite extends FilterFixture {
   void webSocketWhosePeerLeavesWhileAListenerRunsIsNotWaitedFor() throws Exception {
     start();
     RawClient client = connect();
-    RawWebSocket socket = RawWebSocket.open(client, "/socket");
-    assertThat(socket.send("hello").read(), is("hello"));
-    awaitInFlight(0);
+    RawWebSocket socket = socket(client);
     Session session = sessions.get(0).get();
     CompletableFuture<Void> mayReturn = new CompletableFuture<>();
     exit.addListener(phase -> mayReturn.join());
