@@ -5,6 +5,7 @@ import java.util.Collections;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,6 +19,7 @@ import org.jspecify.annotations.Nullable;
  * @param stragglers the oldest requests, at most 20, that were unfinished when the wait ended
  * @param awaited the holds and participants that it waited for, and other work left unfinished
  * @param cleanup each server that was stopped and each resource that was closed
+ * @param ended the event streams and WebSockets that the drain ended
  */
 public record Report(
     String trigger,
@@ -27,7 +29,8 @@ public record Report(
     Counts counts,
     List<Straggler> stragglers,
     List<Step> awaited,
-    List<Step> cleanup) {
+    List<Step> cleanup,
+    Ended ended) {
 
   /** Makes immutable copies of the collections. */
   public Report {
@@ -37,6 +40,30 @@ public record Report(
     stragglers = List.copyOf(stragglers);
     awaited = List.copyOf(awaited);
     cleanup = List.copyOf(cleanup);
+    // A report that comes from a WAR with release 1.0.0 has no such component.
+    ended = Objects.requireNonNullElse(ended, new Ended(0, 0));
+  }
+
+  /** Makes the report of a drain that ended no event stream and no WebSocket. */
+  public Report(
+      String trigger,
+      Outcome outcome,
+      int exitCode,
+      Map<Phase, Duration> phaseTimes,
+      Counts counts,
+      List<Straggler> stragglers,
+      List<Step> awaited,
+      List<Step> cleanup) {
+    this(
+        trigger,
+        outcome,
+        exitCode,
+        phaseTimes,
+        counts,
+        stragglers,
+        awaited,
+        cleanup,
+        new Ended(0, 0));
   }
 
   /** How a drain ended. Where several apply, the report has the one that came first. */
@@ -62,9 +89,17 @@ public record Report(
   public record Counts(long finished, long last, long rejected, long cut) {}
 
   /**
-   * A request that is not finished.
+   * The long-lived connections that the drain ended. Their clients are expected to reconnect.
    *
-   * @param method its method
+   * @param eventStreams the event streams that it ended between two events
+   * @param webSockets the WebSockets that it sent a close frame
+   */
+  public record Ended(long eventStreams, long webSockets) {}
+
+  /**
+   * A request, or a WebSocket callback, that is not finished.
+   *
+   * @param method the request's method, or {@code WebSocket}
    * @param path its path, without the query, escaped and cut to length
    * @param age the time since its head arrived
    * @param stack where the thread that runs it is; empty if none does

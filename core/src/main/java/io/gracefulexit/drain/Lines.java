@@ -57,7 +57,12 @@ final class Lines {
     Report.Counts counts = report.counts();
     StringBuilder text = new StringBuilder("EXITED (" + report.trigger() + "): " + verdict(report));
     text.append("; requests: " + counts.finished() + " finished, " + counts.last() + " last, ");
-    text.append(counts.rejected() + " rejected, " + counts.cut() + " cut; " + times);
+    text.append(counts.rejected() + " rejected, " + counts.cut() + " cut; ");
+    if (report.ended().eventStreams() + report.ended().webSockets() > 0) {
+      text.append("ended: " + count(report.ended().eventStreams(), "event stream"));
+      text.append(", " + count(report.ended().webSockets(), "WebSocket") + "; ");
+    }
+    text.append(times);
     for (Straggler straggler : report.stragglers()) {
       text.append("\n  straggler: ").append(describe(straggler));
       straggler.stack().forEach(frame -> text.append("\n      at ").append(frame));
@@ -75,6 +80,10 @@ final class Lines {
     for (Step step : last.cleanup().subList(logged.cleanup().size(), last.cleanup().size())) {
       log.warn(describe(step) + "; now " + verdict(last));
     }
+  }
+
+  private static String count(long count, String noun) {
+    return count + " " + noun + (count == 1 ? "" : "s");
   }
 
   private static String verdict(Report report) {

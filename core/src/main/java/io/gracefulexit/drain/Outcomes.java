@@ -100,7 +100,8 @@ final class Outcomes {
         counts,
         left.status.oldest(),
         left.awaited,
-        now.cleanup());
+        now.cleanup(),
+        now.ended());
   }
 
   /** Adds what has failed since the report was made. What has finished since is still too late. */
@@ -124,7 +125,8 @@ final class Outcomes {
         made.counts(),
         made.stragglers(),
         made.awaited(),
-        cleanup);
+        cleanup,
+        made.ended());
   }
 
   /** Asks nothing of the members, since one of them may be what failed. */

@@ -267,7 +267,8 @@ final class Run implements Member {
         Status.total(tracking().stream().map(attached -> attached.gate().counts()).toList()),
         Stragglers.oldest(requests, now, withStacks),
         steps,
-        cleanup.list());
+        cleanup.list(),
+        Status.totalEnded(tracking().stream().map(attached -> attached.gate().ended()).toList()));
   }
 
   @Override

@@ -2,11 +2,13 @@ package io.gracefulexit.drain;
 
 import io.gracefulexit.Phase;
 import io.gracefulexit.Report.Counts;
+import io.gracefulexit.Report.Ended;
 import io.gracefulexit.Report.Step;
 import io.gracefulexit.Report.Straggler;
 import java.time.Duration;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -23,9 +25,15 @@ public record Status(
     Counts counts,
     List<Straggler> oldest,
     List<Step> awaited,
-    List<Step> cleanup) {
+    List<Step> cleanup,
+    Ended ended) {
 
   static final int MOST_STRAGGLERS = 20;
+
+  /** A member with release 1.0.0 does not count the connections that it ends. */
+  public Status {
+    ended = Objects.requireNonNullElse(ended, new Ended(0, 0));
+  }
 
   /** The whole is as far as its slowest part, so one WAR's undeploy leaves the process serving. */
   static Status of(List<Member> members, boolean withStacks) {
@@ -45,7 +53,14 @@ public record Status(
             .limit(MOST_STRAGGLERS)
             .toList(),
         joined(parts, Status::awaited),
-        joined(parts, Status::cleanup));
+        joined(parts, Status::cleanup),
+        totalEnded(parts.stream().map(Status::ended).toList()));
+  }
+
+  static Ended totalEnded(List<Ended> parts) {
+    return new Ended(
+        parts.stream().mapToLong(Ended::eventStreams).sum(),
+        parts.stream().mapToLong(Ended::webSockets).sum());
   }
 
   static Counts total(List<Counts> parts) {

@@ -18,6 +18,8 @@ public final class Gate {
   private final LongAdder last = new LongAdder();
   private final LongAdder rejected = new LongAdder();
   private final LongAdder cut = new LongAdder();
+  private final LongAdder eventStreams = new LongAdder();
+  private final LongAdder webSockets = new LongAdder();
   private volatile Phase phase = Phase.SERVING;
   private volatile long lastTraffic;
 
@@ -72,6 +74,16 @@ public final class Gate {
     cut.increment();
   }
 
+  /** Counts an event stream that the drain has ended. */
+  public void endedEventStream() {
+    eventStreams.increment();
+  }
+
+  /** Counts a WebSocket to which the drain sends a close frame. */
+  public void endedWebSocket() {
+    webSockets.increment();
+  }
+
   /** For the drain alone. */
   public void enter(Phase next) {
     lastTraffic = clock.getAsLong();
@@ -81,6 +93,10 @@ public final class Gate {
   /** When the last request came during {@code DELAYING}, or else when the phase began. */
   public long lastTraffic() {
     return lastTraffic;
+  }
+
+  public Report.Ended ended() {
+    return new Report.Ended(eventStreams.sum(), webSockets.sum());
   }
 
   public Report.Counts counts() {
