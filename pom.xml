@@ -4,18 +4,19 @@
 
   <groupId>io.gracefulexit</groupId>
   <artifactId>graceful-exit-parent</artifactId>
-  <version>1.0.0</version>
+  <version>1.1.0</version>
   <packaging>pom</packaging>
 
   <name>graceful-exit</name>
   <description>Graceful shutdown for Java web servers.</description>
 
   <modules>
+    <module>test-kit</module>
     <module>core</module>
     <module>jetty-graceful</module>
     <module>servlet-filter</module>
     <module>war-example</module>
-    <module>integration-tests/spring-boot</module>
+    <module>spring-boot-fixture</module>
     <module>integration-tests</module>
     <module>benchmarks</module>
   </modules>
@@ -27,7 +28,9 @@
     <jetty.version>12.1.12</jetty.version>
     <jetty.previous.version>12.0.31</jetty.previous.version>
     <tomcat.version>11.0.24</tomcat.version>
-    <excluded.tags>programs</excluded.tags>
+    <!-- The JUnit tags that a build leaves out. The profile of the same name empties each. -->
+    <excluded.long>long</excluded.long>
+    <excluded.programs>programs</excluded.programs>
   </properties>
 
   <dependencyManagement>
@@ -45,6 +48,11 @@
       <dependency>
         <groupId>io.gracefulexit</groupId>
         <artifactId>graceful-exit-servlet</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.gracefulexit</groupId>
+        <artifactId>graceful-exit-test-kit</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
@@ -150,6 +158,10 @@
             <useModulePath>false</useModulePath>
             <redirectTestOutputToFile>true</redirectTestOutputToFile>
             <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>
+            <excludedGroups>${excluded.long},${excluded.programs}</excludedGroups>
+            <systemPropertyVariables>
+              <project.root>${maven.multiModuleProjectDirectory}</project.root>
+            </systemPropertyVariables>
           </configuration>
         </plugin>
         <plugin>
@@ -216,11 +228,18 @@
   </build>
 
   <profiles>
+    <!-- Adds the tests tagged "long": further versions and servers, and stress. -->
+    <profile>
+      <id>long</id>
+      <properties>
+        <excluded.long/>
+      </properties>
+    </profile>
     <!-- Adds the tests tagged "programs", which need a browser, a proxy or h2load on the PATH. -->
     <profile>
       <id>programs</id>
       <properties>
-        <excluded.tags/>
+        <excluded.programs/>
       </properties>
     </profile>
     <!-- The linters on all code, and the type checks on the source alone. -->

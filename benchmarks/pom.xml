@@ -5,7 +5,7 @@
   <parent>
     <groupId>io.gracefulexit</groupId>
     <artifactId>graceful-exit-parent</artifactId>
-    <version>1.0.0</version>
+    <version>1.1.0</version>
   </parent>
 
   <artifactId>graceful-exit-benchmarks</artifactId>
@@ -20,6 +20,10 @@
   </properties>
 
   <dependencies>
+    <dependency>
+      <groupId>io.gracefulexit</groupId>
+      <artifactId>graceful-exit-test-kit</artifactId>
+    </dependency>
     <dependency>
       <groupId>io.gracefulexit</groupId>
       <artifactId>graceful-exit-jetty</artifactId>
@@ -136,12 +140,6 @@
             <phase>integration-test</phase>
           </execution>
         </executions>
-        <configuration>
-          <excludedGroups>${excluded.tags}</excludedGroups>
-          <systemPropertyVariables>
-            <project.root>${maven.multiModuleProjectDirectory}</project.root>
-          </systemPropertyVariables>
-        </configuration>
       </plugin>
     </plugins>
   </build>

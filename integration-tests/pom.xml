@@ -5,7 +5,7 @@
   <parent>
     <groupId>io.gracefulexit</groupId>
     <artifactId>graceful-exit-parent</artifactId>
-    <version>1.0.0</version>
+    <version>1.1.0</version>
   </parent>
 
   <artifactId>graceful-exit-integration-tests</artifactId>
@@ -18,6 +18,24 @@
   </properties>
 
   <dependencies>
+    <dependency>
+      <groupId>io.gracefulexit</groupId>
+      <artifactId>graceful-exit-test-kit</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>com.tngtech.archunit</groupId>
+      <artifactId>archunit</artifactId>
+      <version>1.4.1</version>
+      <scope>test</scope>
+      <!-- Jetty's logging needs the SLF4J that Jetty brings. -->
+      <exclusions>
+        <exclusion>
+          <groupId>org.slf4j</groupId>
+          <artifactId>slf4j-api</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
     <dependency>
       <groupId>io.gracefulexit</groupId>
       <artifactId>graceful-exit-jetty</artifactId>
@@ -208,17 +226,44 @@
         <configuration>
           <!-- These tests mostly wait. Forks and not threads, because a JVM has one drain. -->
           <forkCount>2</forkCount>
-          <excludedGroups>${excluded.tags}</excludedGroups>
           <systemPropertyVariables>
             <com.sun.net.ssl.requireCloseNotify>true</com.sun.net.ssl.requireCloseNotify>
-            <project.root>${maven.multiModuleProjectDirectory}</project.root>
-            <project.version>${project.version}</project.version>
-            <jetty.version>${jetty.version}</jetty.version>
-            <jetty.previous.version>${jetty.previous.version}</jetty.previous.version>
-            <tomcat.version>${tomcat.version}</tomcat.version>
           </systemPropertyVariables>
         </configuration>
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <id>long</id>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-dependency-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>payara</id>
+                <phase>pre-integration-test</phase>
+                <goals>
+                  <goal>copy</goal>
+                </goals>
+                <configuration>
+                  <outputDirectory>${project.build.directory}/distributions</outputDirectory>
+                  <artifactItems>
+                    <artifactItem>
+                      <groupId>fish.payara.extras</groupId>
+                      <artifactId>payara-micro</artifactId>
+                      <version>6.2025.10</version>
+                      <destFileName>payara-micro.jar</destFileName>
+                    </artifactItem>
+                  </artifactItems>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

@@ -51,7 +51,7 @@ public final class EmbeddedJetty {
     return server;
   }
 
-  /** Starts it, and prints the line that {@code ServerProcess.awaitPort()} waits for. */
+  /** Starts it, and prints the line that {@code Runs.awaitPort} waits for. */
   public static void serve(Server server) throws Exception {
     server.start();
     System.out.println("Serving on port " + server.getURI().getPort() + ".");

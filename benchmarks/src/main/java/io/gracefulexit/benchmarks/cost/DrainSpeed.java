@@ -1,8 +1,8 @@
 package io.gracefulexit.benchmarks.cost;
 
 import io.gracefulexit.benchmarks.app.Variant;
-import io.gracefulexit.benchmarks.process.Build;
-import io.gracefulexit.benchmarks.process.ServerProcess;
+import io.gracefulexit.benchmarks.process.Runs;
+import io.gracefulexit.testkit.ServerProcess;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -17,7 +17,7 @@ public final class DrainSpeed {
   /** Takes the number of rounds, 20 by default. */
   public static void main(String[] arguments) throws Exception {
     int rounds = arguments.length > 0 ? Integer.parseInt(arguments[0]) : 20;
-    Path log = Build.newRunDirectory("exit").resolve("server.log");
+    Path log = Runs.newDirectory("exit").resolve("server.log");
     Samples toDrained = new Samples();
     Samples toExit = new Samples();
     Samples plainStop = new Samples();
@@ -29,7 +29,7 @@ public final class DrainSpeed {
         plainStop.add((System.nanoTime() - signalled) / 1e6);
       }
       try (ServerProcess module = start(Variant.MODULE, log);
-          Wire last = new Wire(module.awaitPort())) {
+          Wire last = new Wire(Runs.awaitPort(module))) {
         last.get("/hello").readOk();
         last.get("/work?ms=500");
         module.terminate();
@@ -60,8 +60,8 @@ public final class DrainSpeed {
   private static ServerProcess start(Variant variant, Path log) throws Exception {
     ServerProcess server =
         ServerProcess.start(
-            Build.java(List.of("-XX:+UseSerialGC"), MeasuredJetty.class, variant.name()), log);
-    try (Wire warm = new Wire(server.awaitPort())) {
+            Runs.java(List.of("-XX:+UseSerialGC"), MeasuredJetty.class, variant.name()), log);
+    try (Wire warm = new Wire(Runs.awaitPort(server))) {
       for (int i = 0; i < 100; i++) {
         warm.get("/work").readOk();
       }

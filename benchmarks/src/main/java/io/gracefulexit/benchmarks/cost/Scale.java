@@ -1,8 +1,8 @@
 package io.gracefulexit.benchmarks.cost;
 
 import io.gracefulexit.benchmarks.app.Variant;
-import io.gracefulexit.benchmarks.process.Build;
-import io.gracefulexit.benchmarks.process.ServerProcess;
+import io.gracefulexit.benchmarks.process.Runs;
+import io.gracefulexit.testkit.ServerProcess;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -17,7 +17,7 @@ public final class Scale {
 
   /** Needs about 13,000 open files in each process. */
   public static void main(String[] arguments) throws Exception {
-    Path logs = Build.newRunDirectory("scale");
+    Path logs = Runs.newDirectory("scale");
     System.out.println(
         "| Idle | In flight | WebSockets | Signal to exit | Heap, against plain Jetty | Threads, and plain Jetty's |\n|---|---|---|---|---|---|");
     for (int[] size :
@@ -87,9 +87,9 @@ public final class Scale {
     Crowd(Variant variant, Path logs) throws Exception {
       server =
           ServerProcess.start(
-              Build.java(JVM, MeasuredJetty.class, variant.name(), "sockets"),
+              Runs.java(JVM, MeasuredJetty.class, variant.name(), "sockets"),
               logs.resolve(variant + ".log"));
-      port = server.awaitPort();
+      port = Runs.awaitPort(server);
     }
 
     Reading gather(int idleCount, int parkedCount, int socketCount) throws IOException {

@@ -1,8 +1,8 @@
 package io.gracefulexit.benchmarks.cost;
 
 import io.gracefulexit.benchmarks.app.Variant;
-import io.gracefulexit.benchmarks.process.Build;
-import io.gracefulexit.benchmarks.process.ServerProcess;
+import io.gracefulexit.benchmarks.process.Runs;
+import io.gracefulexit.testkit.ServerProcess;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -72,7 +72,7 @@ public final class ServingCost {
     if (!count.matches("[3-9]|[1-9][0-9]{1,3}")) {
       throw new IllegalArgumentException("The number of sets must be 3 or more, not " + count);
     }
-    Path logs = Build.newRunDirectory("cost");
+    Path logs = Runs.newDirectory("cost");
     List<Figures> rows = Figures.forEachVariant();
     for (int set = 1; set <= Integer.parseInt(count); set++) {
       List<Figures> measured = measure(set, logs);
@@ -112,15 +112,15 @@ public final class ServingCost {
         Variant variant = VARIANTS.get((set + i) % count);
         ServerProcess server =
             ServerProcess.start(
-                Build.java(JVM, MeasuredJetty.class, variant.name()), logs.resolve(i + ".log"));
+                Runs.java(JVM, MeasuredJetty.class, variant.name()), logs.resolve(i + ".log"));
         servers.add(server);
         for (int warmUp = 0; warmUp < WARM_UPS; warmUp++) {
-          new Figures().measure(server.awaitPort(), WARM_UP_SECONDS, wrkLog);
+          new Figures().measure(Runs.awaitPort(server), WARM_UP_SECONDS, wrkLog);
         }
       }
       for (int turn = 0; turn < ROUNDS * count; turn++) {
         int i = (turn + turn / count) % count;
-        figures.get((set + i) % count).measure(servers.get(i).awaitPort(), 1, wrkLog);
+        figures.get((set + i) % count).measure(Runs.awaitPort(servers.get(i)), 1, wrkLog);
       }
     } finally {
       servers.forEach(ServerProcess::close);

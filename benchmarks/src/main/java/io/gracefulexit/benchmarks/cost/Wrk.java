@@ -1,6 +1,6 @@
 package io.gracefulexit.benchmarks.cost;
 
-import io.gracefulexit.benchmarks.process.ServerProcess;
+import io.gracefulexit.testkit.ServerProcess;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.regex.Matcher;

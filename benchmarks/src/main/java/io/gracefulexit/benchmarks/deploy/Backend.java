@@ -1,7 +1,7 @@
 package io.gracefulexit.benchmarks.deploy;
 
 import io.gracefulexit.benchmarks.app.BenchmarkServlet;
-import io.gracefulexit.benchmarks.process.ServerProcess;
+import io.gracefulexit.testkit.ServerProcess;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Map;

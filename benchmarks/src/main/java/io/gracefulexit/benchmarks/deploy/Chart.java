@@ -3,7 +3,7 @@ package io.gracefulexit.benchmarks.deploy;
 import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.toList;
 
-import io.gracefulexit.benchmarks.process.Build;
+import io.gracefulexit.testkit.Build;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

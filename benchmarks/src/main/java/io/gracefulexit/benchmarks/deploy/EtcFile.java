@@ -1,7 +1,7 @@
 package io.gracefulexit.benchmarks.deploy;
 
-import io.gracefulexit.benchmarks.process.Build;
 import io.gracefulexit.options.Options;
+import io.gracefulexit.testkit.Build;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.LinkedHashMap;

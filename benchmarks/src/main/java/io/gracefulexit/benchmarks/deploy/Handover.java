@@ -1,7 +1,7 @@
 package io.gracefulexit.benchmarks.deploy;
 
-import io.gracefulexit.benchmarks.process.Build;
-import io.gracefulexit.benchmarks.process.ServerProcess;
+import io.gracefulexit.benchmarks.process.Runs;
+import io.gracefulexit.testkit.ServerProcess;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -37,7 +37,7 @@ record Handover(Server server) {
   }
 
   Results.Row run(int restarts) throws IOException, InterruptedException {
-    Path directory = Build.newRunDirectory("reuse-port");
+    Path directory = Runs.newDirectory("reuse-port");
     System.out.println("Logs are in " + directory);
     Ledger ledger = new Ledger(directory.resolve("ledger"));
     List<Integer> ports = Ports.free(3);

@@ -1,8 +1,9 @@
 package io.gracefulexit.benchmarks.deploy;
 
 import io.gracefulexit.benchmarks.app.BenchmarkServlet;
-import io.gracefulexit.benchmarks.process.Build;
-import io.gracefulexit.benchmarks.process.ServerProcess;
+import io.gracefulexit.benchmarks.process.Runs;
+import io.gracefulexit.testkit.Build;
+import io.gracefulexit.testkit.ServerProcess;
 import java.io.IOException;
 import java.nio.file.FileSystem;
 import java.nio.file.FileSystems;
@@ -15,7 +16,7 @@ import java.util.stream.Stream;
 
 /** Puts the benchmark servlet on a stock distribution, and gives the command that starts it. */
 final class Installations {
-  private static final String DISTRIBUTIONS = "benchmarks/target/distributions";
+  private static final Path DISTRIBUTIONS = Runs.TARGET.resolve("distributions");
 
   private static final String WEB_XML =
       """
@@ -62,7 +63,8 @@ final class Installations {
 
   static ProcessBuilder jetty(Path base, int port, String module, String... properties)
       throws IOException, InterruptedException {
-    String startJar = Build.find(DISTRIBUTIONS, "jetty-home-*").resolve("start.jar").toString();
+    String startJar =
+        DISTRIBUTIONS.resolve("jetty-home-" + Build.JETTY).resolve("start.jar").toString();
     ServerProcess.run(
         java(base, "-jar", startJar, "--add-modules=ee10-deploy,http," + module),
         base.resolve("install.log"));
@@ -81,7 +83,8 @@ final class Installations {
   static ProcessBuilder jettyWithModule(Path base, int port)
       throws IOException, InterruptedException {
     try (FileSystem zip =
-        FileSystems.newFileSystem(Build.find("jetty-graceful/target", "*-module.zip"))) {
+        FileSystems.newFileSystem(
+            Build.artifact("jetty-graceful", "graceful-exit-jetty", "-module.zip"))) {
       copyTree(zip.getPath("/"), base);
     }
     return jetty(base, port, "graceful-exit");
@@ -95,7 +98,7 @@ final class Installations {
   }
 
   static ProcessBuilder tomcatWithFilter(Path base, int port) throws IOException {
-    Path home = Build.find(DISTRIBUTIONS, "apache-tomcat-*");
+    Path home = DISTRIBUTIONS.resolve("apache-tomcat-" + Build.TOMCAT);
     copyTree(home.resolve("conf"), base.resolve("conf"));
     Path serverXml = base.resolve("conf/server.xml");
     Files.writeString(
@@ -106,8 +109,10 @@ final class Installations {
     Files.createDirectories(base.resolve("temp"));
     Path root = base.resolve("webapps/ROOT");
     application(root, FILTER);
-    for (String jar : List.of("graceful-exit-core-*.jar", "graceful-exit-servlet-*.jar")) {
-      Path file = Build.find("benchmarks/target/lib", jar);
+    for (Path file :
+        List.of(
+            Build.artifact("core", "graceful-exit-core", ".jar"),
+            Build.artifact("servlet-filter", "graceful-exit-servlet", ".jar"))) {
       copy(file, root.resolve("WEB-INF/lib").resolve(file.getFileName()));
     }
     ProcessBuilder command =
@@ -120,14 +125,13 @@ final class Installations {
   }
 
   static ProcessBuilder springBoot(Path base, int port) throws IOException {
-    try (Stream<Path> jars =
-        Files.list(Build.ROOT.resolve("integration-tests/spring-boot/target/Tomcat"))) {
+    try (Stream<Path> jars = Files.list(Build.ROOT.resolve("spring-boot-fixture/target/Tomcat"))) {
       return java(
           base,
           "-cp",
           jars.filter(jar -> !jar.getFileName().toString().startsWith("graceful-exit"))
               .map(Path::toString)
-              .collect(Collectors.joining(":", Build.TARGET + "/classes:", "")),
+              .collect(Collectors.joining(":", Runs.TARGET + "/classes:", "")),
           "io.gracefulexit.benchmarks.app.SpringBootServer",
           "--server.address=127.0.0.1",
           "--server.port=" + port,
@@ -139,7 +143,7 @@ final class Installations {
 
   private static void application(Path root, String filter) throws IOException {
     String servlet = BenchmarkServlet.class.getName().replace('.', '/') + ".class";
-    copy(Build.TARGET.resolve("classes/" + servlet), root.resolve("WEB-INF/classes/" + servlet));
+    copy(Runs.TARGET.resolve("classes/" + servlet), root.resolve("WEB-INF/classes/" + servlet));
     Files.writeString(root.resolve("WEB-INF/web.xml"), WEB_XML.formatted(filter));
   }
 

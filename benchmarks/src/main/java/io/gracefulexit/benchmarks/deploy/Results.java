@@ -1,6 +1,6 @@
 package io.gracefulexit.benchmarks.deploy;
 
-import io.gracefulexit.benchmarks.process.Build;
+import io.gracefulexit.testkit.Build;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

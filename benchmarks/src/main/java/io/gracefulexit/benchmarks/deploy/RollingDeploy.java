@@ -1,8 +1,8 @@
 package io.gracefulexit.benchmarks.deploy;
 
-import io.gracefulexit.benchmarks.process.Build;
-import io.gracefulexit.benchmarks.process.ServerProcess;
+import io.gracefulexit.benchmarks.process.Runs;
 import io.gracefulexit.options.Option;
+import io.gracefulexit.testkit.ServerProcess;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -38,7 +38,7 @@ record RollingDeploy(Server server, Proxy proxy, boolean notice) {
   }
 
   Results.Row run(int restarts) throws IOException, InterruptedException {
-    Path directory = Build.newRunDirectory("rolling-deploy");
+    Path directory = Runs.newDirectory("rolling-deploy");
     System.out.println("Logs are in " + directory);
     Ledger ledger = new Ledger(directory.resolve("ledger"));
     List<Integer> ports = Ports.free(3);

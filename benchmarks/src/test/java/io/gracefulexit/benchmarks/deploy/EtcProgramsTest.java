@@ -8,8 +8,8 @@ import static org.hamcrest.Matchers.not;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 
 import com.sun.net.httpserver.HttpServer;
-import io.gracefulexit.benchmarks.process.Build;
-import io.gracefulexit.benchmarks.process.ServerProcess;
+import io.gracefulexit.testkit.Build;
+import io.gracefulexit.testkit.ServerProcess;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;

@@ -1,7 +1,7 @@
 package io.gracefulexit.it.client;
 
-import io.gracefulexit.it.process.Build;
-import io.gracefulexit.it.process.ServerProcess;
+import io.gracefulexit.testkit.Build;
+import io.gracefulexit.testkit.ServerProcess;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.nio.file.Files;

@@ -1,6 +1,6 @@
 package io.gracefulexit.it.example;
 
-import io.gracefulexit.it.process.ServerProcess;
+import io.gracefulexit.testkit.ServerProcess;
 import java.io.File;
 import java.io.IOException;
 import java.net.URI;

@@ -1,9 +1,9 @@
 package io.gracefulexit.it.example;
 
-import io.gracefulexit.it.process.Build;
 import io.gracefulexit.it.process.JettyBase;
-import io.gracefulexit.it.process.ServerProcess;
 import io.gracefulexit.it.process.TomcatBase;
+import io.gracefulexit.testkit.Build;
+import io.gracefulexit.testkit.ServerProcess;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -13,8 +13,8 @@ import static org.hamcrest.Matchers.not;
 import static org.hamcrest.Matchers.startsWith;
 
 import io.gracefulexit.it.example.Deployment.Container;
-import io.gracefulexit.it.process.Build;
-import io.gracefulexit.it.process.ServerProcess;
+import io.gracefulexit.testkit.Build;
+import io.gracefulexit.testkit.ServerProcess;
 import java.nio.file.Path;
 import java.time.Duration;
 import org.hamcrest.Matcher;

@@ -6,8 +6,8 @@ import static org.hamcrest.Matchers.is;
 import io.gracefulexit.it.app.PoolListener;
 import io.gracefulexit.it.app.SlowStartServlet;
 import io.gracefulexit.it.client.RawClient;
-import io.gracefulexit.it.process.ServerProcess;
 import io.gracefulexit.it.suite.ProcessSuite;
+import io.gracefulexit.testkit.ServerProcess;
 import java.nio.file.Files;
 import org.junit.jupiter.api.Test;
 

@@ -1,7 +1,7 @@
 package io.gracefulexit.it.filter;
 
-import io.gracefulexit.it.process.Build;
 import io.gracefulexit.it.process.JettyBase;
+import io.gracefulexit.testkit.Build;
 
 class JettyFilterProcessTest extends FilterProcessSuite {
   @Override

@@ -6,8 +6,8 @@ import static org.hamcrest.Matchers.stringContainsInOrder;
 
 import io.gracefulexit.it.client.RawClient;
 import io.gracefulexit.it.client.RawResponse;
-import io.gracefulexit.it.process.Build;
-import io.gracefulexit.it.process.ServerProcess;
+import io.gracefulexit.testkit.Build;
+import io.gracefulexit.testkit.ServerProcess;
 import java.io.File;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -52,7 +52,7 @@ class SpringBootTest {
   }
 
   private ProcessBuilder command(String container) {
-    Path target = Build.ROOT.resolve("integration-tests/spring-boot/target");
+    Path target = Build.ROOT.resolve("spring-boot-fixture/target");
     return new ProcessBuilder(
             Build.JAVA,
             "-XX:TieredStopAtLevel=1",

@@ -9,11 +9,11 @@ import static org.hamcrest.Matchers.is;
 
 import io.gracefulexit.it.client.RawClient;
 import io.gracefulexit.it.client.RawResponse;
-import io.gracefulexit.it.process.Build;
 import io.gracefulexit.it.process.JettyBase;
-import io.gracefulexit.it.process.ServerProcess;
 import io.gracefulexit.it.process.TestWar;
 import io.gracefulexit.it.process.TomcatBase;
+import io.gracefulexit.testkit.Build;
+import io.gracefulexit.testkit.ServerProcess;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;

@@ -16,7 +16,7 @@ import io.gracefulexit.Report;
 import io.gracefulexit.it.client.RawClient;
 import io.gracefulexit.it.client.RawHttp2;
 import io.gracefulexit.it.client.Tls;
-import io.gracefulexit.it.process.ServerProcess;
+import io.gracefulexit.testkit.ServerProcess;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;

@@ -7,10 +7,10 @@ import static org.hamcrest.Matchers.is;
 import static org.hamcrest.Matchers.stringContainsInOrder;
 
 import io.gracefulexit.it.client.RawClient;
-import io.gracefulexit.it.process.Build;
 import io.gracefulexit.it.process.JettyBase;
-import io.gracefulexit.it.process.ServerProcess;
 import io.gracefulexit.it.process.TestWar;
+import io.gracefulexit.testkit.Build;
+import io.gracefulexit.testkit.ServerProcess;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;

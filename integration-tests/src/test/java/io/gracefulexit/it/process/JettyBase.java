@@ -1,5 +1,7 @@
 package io.gracefulexit.it.process;
 
+import io.gracefulexit.testkit.Build;
+import io.gracefulexit.testkit.ServerProcess;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -1,6 +1,7 @@
 package io.gracefulexit.it.process;
 
 import io.gracefulexit.it.app.TestServlet;
+import io.gracefulexit.testkit.Build;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

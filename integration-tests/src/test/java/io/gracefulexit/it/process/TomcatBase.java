@@ -1,5 +1,7 @@
 package io.gracefulexit.it.process;
 
+import io.gracefulexit.testkit.Build;
+import io.gracefulexit.testkit.ServerProcess;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -9,8 +11,7 @@ import java.util.stream.Stream;
 /** A fresh CATALINA_BASE for the stock Tomcat distribution, listening on loopback alone. */
 public final class TomcatBase {
   private final Path base;
-  private final Path home =
-      Build.distribution("apache-tomcat-" + System.getProperty("tomcat.version"));
+  private final Path home = Build.distribution("apache-tomcat-" + Build.TOMCAT);
 
   /** The stock configuration, with a free HTTP port, no shutdown port and no application. */
   public TomcatBase(Path base) throws IOException {

@@ -10,8 +10,8 @@ import static org.hamcrest.Matchers.stringContainsInOrder;
 
 import io.gracefulexit.it.client.PostingClients;
 import io.gracefulexit.it.client.RawClient;
-import io.gracefulexit.it.process.ServerProcess;
 import io.gracefulexit.it.process.TestWar;
+import io.gracefulexit.testkit.ServerProcess;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
