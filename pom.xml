@@ -28,7 +28,12 @@
     <jetty.version>12.1.12</jetty.version>
     <jetty.previous.version>12.0.31</jetty.previous.version>
     <tomcat.version>11.0.24</tomcat.version>
+    <!-- The release that this code must stay compatible with, and where it is built. -->
+    <released.version>1.0.0</released.version>
+    <released.commit>3a2992c01203938f954abd83cd9b70dfe6a53d85</released.commit>
+    <released.directory>${maven.multiModuleProjectDirectory}/target/release-${released.version}</released.directory>
     <!-- The JUnit tags that a build leaves out. The profile of the same name empties each. -->
+    <excluded.compatibility>compatibility</excluded.compatibility>
     <excluded.long>long</excluded.long>
     <excluded.programs>programs</excluded.programs>
   </properties>
@@ -158,7 +163,7 @@
             <useModulePath>false</useModulePath>
             <redirectTestOutputToFile>true</redirectTestOutputToFile>
             <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>
-            <excludedGroups>${excluded.long},${excluded.programs}</excludedGroups>
+            <excludedGroups>${excluded.compatibility},${excluded.long},${excluded.programs}</excludedGroups>
             <systemPropertyVariables>
               <project.root>${maven.multiModuleProjectDirectory}</project.root>
             </systemPropertyVariables>
@@ -223,11 +228,78 @@
             </java>
           </configuration>
         </plugin>
+        <!-- Each library declares this plugin in its "compatibility" profile. -->
+        <plugin>
+          <groupId>com.github.siom79.japicmp</groupId>
+          <artifactId>japicmp-maven-plugin</artifactId>
+          <version>0.27.0</version>
+          <configuration>
+            <oldVersion>
+              <file>
+                <path>${released.directory}/${project.basedir.name}/target/${project.artifactId}-${released.version}.jar</path>
+              </file>
+            </oldVersion>
+            <parameter>
+              <!-- The packages that the release exports to everyone, without their sub-packages. -->
+              <includes>
+                <include>io.gracefulexit</include>
+                <include>io.gracefulexit.resources</include>
+                <include>io.gracefulexit.jetty</include>
+                <include>io.gracefulexit.servlet</include>
+              </includes>
+              <includeExclusively>true</includeExclusively>
+              <onlyModified>true</onlyModified>
+              <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
+              <breakBuildOnSourceIncompatibleModifications>true</breakBuildOnSourceIncompatibleModifications>
+            </parameter>
+          </configuration>
+          <executions>
+            <execution>
+              <phase>package</phase>
+              <goals>
+                <goal>cmp</goal>
+              </goals>
+            </execution>
+          </executions>
+        </plugin>
       </plugins>
     </pluginManagement>
   </build>
 
   <profiles>
+    <!-- Builds the release from git, fails on a break of its API, and adds the tests that run it. -->
+    <profile>
+      <id>compatibility</id>
+      <properties>
+        <excluded.compatibility/>
+      </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>org.codehaus.mojo</groupId>
+            <artifactId>exec-maven-plugin</artifactId>
+            <version>3.5.0</version>
+            <inherited>false</inherited>
+            <executions>
+              <execution>
+                <id>build-release</id>
+                <phase>initialize</phase>
+                <goals>
+                  <goal>exec</goal>
+                </goals>
+                <configuration>
+                  <executable>${project.basedir}/.ci/build-release</executable>
+                  <arguments>
+                    <argument>${released.commit}</argument>
+                    <argument>${released.directory}</argument>
+                  </arguments>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
     <!-- Adds the tests tagged "long": further versions and servers, and stress. -->
     <profile>
       <id>long</id>

@@ -64,4 +64,26 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <id>compatibility</id>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>com.github.siom79.japicmp</groupId>
+            <artifactId>japicmp-maven-plugin</artifactId>
+            <configuration>
+              <!-- The released classes extend types of the released core, which may have moved since. -->
+              <dependencies>
+                <dependency>
+                  <systemPath>${released.directory}/core/target/graceful-exit-core-${released.version}.jar</systemPath>
+                </dependency>
+              </dependencies>
+            </configuration>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

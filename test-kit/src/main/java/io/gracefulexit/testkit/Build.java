@@ -5,6 +5,7 @@ import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
@@ -29,6 +30,23 @@ public final class Build {
   /** For example {@code artifact("core", "graceful-exit-core", ".jar")}. */
   public static Path artifact(String module, String artifactId, String ending) {
     return ROOT.resolve(module).resolve("target").resolve(artifactId + "-" + VERSION + ending);
+  }
+
+  /** A jar of the release that this code must stay compatible with. Fails if it was not built. */
+  public static Path releasedJar(String module, String artifactId) {
+    String version = fromPom("released.version");
+    Path jar =
+        ROOT.resolve(
+            Path.of(
+                "target",
+                "release-" + version,
+                module,
+                "target",
+                artifactId + "-" + version + ".jar"));
+    if (!Files.exists(jar)) {
+      throw new AssertionError(jar + " is missing. Maven builds it with -Pcompatibility.");
+    }
+    return jar;
   }
 
   /** A server that the build has fetched for the integration tests. */

@@ -1,0 +1,155 @@
+package io.gracefulexit.it.filter;
+
+import static org.awaitility.Awaitility.await;
+import static org.hamcrest.MatcherAssert.assertThat;
+import static org.hamcrest.Matchers.contains;
+import static org.hamcrest.Matchers.containsInAnyOrder;
+import static org.hamcrest.Matchers.containsString;
+import static org.hamcrest.Matchers.empty;
+import static org.hamcrest.Matchers.is;
+
+import io.gracefulexit.it.app.PoolListener;
+import io.gracefulexit.it.client.RawClient;
+import io.gracefulexit.it.process.TestWar;
+import io.gracefulexit.testkit.Build;
+import io.gracefulexit.testkit.ServerProcess;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.time.Duration;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/**
+ * A WAR with the released filter, named "released", shares a real server with a WAR with today's
+ * filter, named "current". Jetty's module leads the drain, or else the WAR that started first.
+ */
+@Tag("compatibility")
+class MixedReleasesTest {
+  enum Container {
+    TOMCAT,
+    JETTY_WITH_MODULE
+  }
+
+  @TempDir private Path directory;
+
+  /** Only sets the server up and starts it. The suite's own tests don't run here. */
+  private SharedContainerSuite container;
+
+  private ServerProcess server;
+
+  @AfterEach
+  void stop() {
+    if (container != null) {
+      container.stop();
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "TOMCAT, released, current",
+    "TOMCAT, current, released",
+    "JETTY_WITH_MODULE, released, current",
+    "JETTY_WITH_MODULE, current, released"
+  })
+  void bothWarsShareOneDrainAndOneExit(Container kind, String first, String second)
+      throws Exception {
+    start(kind, first, second, "suicideTimeout=60s");
+    try (RawClient toFirst = beginUpload(first);
+        RawClient toSecond = beginUpload(second)) {
+      server.signal("TERM");
+      server.awaitOutput("DRAINING");
+
+      finishUploadLater(toFirst);
+      finishUploadLater(toSecond);
+    }
+
+    assertOneDrainAndOneExit(0, "clean, exit code 0; requests: 2 finished");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"released, current", "current, released"})
+  void stuckRequestInTheWarThatDoesNotLeadGivesOne(String leader, String follower)
+      throws Exception {
+    start(Container.TOMCAT, leader, follower, "suicideTimeout=4s");
+    try (RawClient stuck = RawClient.connect(container.port)) {
+      stuck.get("/" + follower + "/blocking?id=stuck");
+      server.awaitOutput("app: started stuck\n");
+
+      server.signal("TERM");
+
+      assertOneDrainAndOneExit(1, "timed out, exit code 1");
+    }
+    assertThat(server.output(), containsString("straggler: GET /" + follower + "/blocking"));
+  }
+
+  private void assertOneDrainAndOneExit(int code, String report) throws Exception {
+    int actual = server.awaitExit();
+    String output = server.output();
+    assertThat(output, actual, is(code));
+    assertThat(output, server.matches("DRAINING \\((.*?)\\)"), contains("SIGTERM"));
+    assertThat(output, server.matches("EXITED (\\(.*)"), contains(containsString(report)));
+    assertThat(
+        output,
+        server.matches("app: pool closed (.*)"),
+        containsInAnyOrder("/released", "/current"));
+  }
+
+  /** The second WAR is deployed only once the first serves, which fixes the order of starting. */
+  private void start(Container kind, String first, String second, String option) throws Exception {
+    container = kind == Container.TOMCAT ? new TomcatSharedTest() : new JettyModuleSharedTest();
+    container.directory = directory;
+    container.prepare();
+    deploy(first, option);
+    container.start();
+    server = container.server;
+    awaitServing(first);
+    deploy(second, option);
+    awaitServing(second);
+  }
+
+  private void deploy(String name, String option) throws IOException {
+    Path war = directory.resolve("war-" + name);
+    new TestWar().filter(option).listener(PoolListener.class).writeTo(war);
+    if (name.equals("released")) {
+      replace(war.resolve("WEB-INF/lib/core.jar"), "core", "graceful-exit-core");
+      replace(war.resolve("WEB-INF/lib/servlet.jar"), "servlet-filter", "graceful-exit-servlet");
+    }
+    Path draft = Files.writeString(directory.resolve("draft"), container.descriptor(name, war));
+    Path descriptor = container.descriptorFile(name);
+    Files.createDirectories(descriptor.getParent());
+    Files.move(draft, descriptor, StandardCopyOption.ATOMIC_MOVE);
+  }
+
+  private static void replace(Path jar, String module, String artifactId) throws IOException {
+    // The deletion fails if today's jar has another name, and so would stay in the WAR.
+    Files.delete(jar);
+    Files.copy(Build.releasedJar(module, artifactId), jar);
+  }
+
+  private void awaitServing(String name) {
+    await()
+        .atMost(Duration.ofSeconds(60))
+        .until(
+            () -> RawClient.fetch(container.port, "/" + name + "/quick?id=up").status(), is(200));
+  }
+
+  private RawClient beginUpload(String name) throws IOException {
+    RawClient client = RawClient.connect(container.port);
+    client.send(
+        RawClient.head("POST", "/" + name + "/upload?id=" + name, "Content-Length: 2") + "1");
+    server.awaitOutput("app: started " + name + "\n");
+    return client;
+  }
+
+  /** The pause is long enough for a drain that overlooks this upload to go on to its cleanup. */
+  private void finishUploadLater(RawClient client) throws Exception {
+    Thread.sleep(1500);
+    assertThat(server.matches("app: pool closed (.*)"), is(empty()));
+    assertThat(client.send("2").read().summary(), is("200 read 2, close"));
+  }
+}
