@@ -1,0 +1,103 @@
+package io.gracefulexit.delivery;
+
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicIntegerArray;
+
+/**
+ * The connections that have carried large responses, and the way to find them in the kernel's
+ * table, which also has the sockets of other processes, a successor on the same port among them.
+ */
+final class Recipients {
+  /** Only the latest are kept, so that serving needs neither a lock nor a sweep. */
+  private static final int REMEMBERED = 1 << 15;
+
+  private final Map<Integer, Duration> idleTimeouts = new ConcurrentHashMap<>();
+  private final AtomicIntegerArray connections = new AtomicIntegerArray(REMEMBERED);
+  private final AtomicInteger count = new AtomicInteger();
+  private volatile boolean portsMayBeWrong;
+
+  static int key(int localPort, int remotePort) {
+    return localPort << 16 | (remotePort & 0xffff);
+  }
+
+  void add(int localPort, int remotePort, Duration idleTimeout) {
+    int key = key(localPort, remotePort);
+    if (connections.get((count.get() - 1) & (REMEMBERED - 1)) != key) {
+      connections.set(count.getAndIncrement() & (REMEMBERED - 1), key);
+    }
+    if (!idleTimeouts.containsKey(localPort)) {
+      // The bound is for ports that a client made up, in a header that the container trusts.
+      idleTimeouts.put(idleTimeouts.size() < 64 ? localPort : 0, idleTimeout);
+    }
+  }
+
+  boolean isEmpty() {
+    return idleTimeouts.isEmpty();
+  }
+
+  void distrustPorts() {
+    portsMayBeWrong = true;
+  }
+
+  Duration idleTimeoutOf(int localPort) {
+    return idleTimeouts.getOrDefault(localPort, Deliveries.USUAL_IDLE_TIMEOUT);
+  }
+
+  /** Those of the connections that have bytes to deliver now. */
+  List<TcpTable.Row> pendingIn(TcpTable table) throws IOException {
+    List<TcpTable.Row> rows = table.read();
+    if (rows.stream().noneMatch(this::isCandidate)) {
+      return List.of();
+    }
+    Set<Long> own = table.ownInodes();
+    Set<Integer> ownPorts = new HashSet<>();
+    Set<Integer> sharedPorts = new HashSet<>();
+    for (TcpTable.Row row : rows) {
+      if (row.listens()) {
+        (own.contains(row.inode()) ? ownPorts : sharedPorts).add(row.localPort());
+      }
+    }
+    // If every reported port is real, this process's other servers can be left out.
+    if (ownPorts.containsAll(idleTimeouts.keySet())) {
+      ownPorts.retainAll(idleTimeouts.keySet());
+    }
+    Set<Integer> reported = reported();
+    List<TcpTable.Row> pending = new ArrayList<>();
+    for (TcpTable.Row row : rows) {
+      boolean open = own.contains(row.inode());
+      // A socket that was closed names no owner, so on a shared port it may be the successor's.
+      boolean onOwnPort =
+          ownPorts.contains(row.localPort()) && (open || !sharedPorts.contains(row.localPort()));
+      if (isCandidate(row)
+          && (open || row.inode() == 0)
+          && (reported.contains(key(row.localPort(), row.remotePort()))
+              || (portsMayBeWrong && onOwnPort))) {
+        pending.add(row);
+      }
+    }
+    return pending;
+  }
+
+  private boolean isCandidate(TcpTable.Row row) {
+    return !row.listens() && (portsMayBeWrong || idleTimeouts.containsKey(row.localPort()));
+  }
+
+  private Set<Integer> reported() {
+    Set<Integer> keys = new HashSet<>();
+    for (int i = 0; i < REMEMBERED; i++) {
+      int key = connections.get(i);
+      if (key != 0) {
+        keys.add(key);
+      }
+    }
+    return keys;
+  }
+}
