@@ -68,8 +68,11 @@ etc/jetty-graceful-exit.xml
 ## The code that WebSockets are closed with. 1012 is the other usual choice.
 # jetty.gracefulExit.webSocketCloseCode=1001
 
-## End text/event-stream responses between events. false: wait for them.
+## End text/event-stream responses to a GET between events. false: wait for them.
 # jetty.gracefulExit.endEventStreams=true
+
+## End an event stream only once it is this old, so that a shorter answer is never cut.
+# jetty.gracefulExit.eventStreamGrace=5s
 
 ## Spread the closing of WebSockets and event streams over this time.
 # jetty.gracefulExit.closeSpread=0

@@ -13,6 +13,12 @@ module io.gracefulexit {
   exports io.gracefulexit.resources;
 
   // For this project's adapters alone. They change from release to release.
+  exports io.gracefulexit.delivery to
+      io.gracefulexit.jetty,
+      io.gracefulexit.servlet;
+  exports io.gracefulexit.eventstream to
+      io.gracefulexit.jetty,
+      io.gracefulexit.servlet;
   exports io.gracefulexit.drain to
       io.gracefulexit.jetty,
       io.gracefulexit.servlet;

@@ -25,9 +25,11 @@ public interface GracefulExit extends AutoCloseable {
 
   /**
    * Takes the signals and opens the admin port. A server or filter does this when it starts, so
-   * only a process with neither needs to. After a drain that did not exit, it begins anew.
+   * only a process with neither needs to. After a drain that did not exit, it begins anew. If the
+   * process is draining, this instance becomes part of that drain.
    *
-   * @throws IllegalStateException if the admin port can't be opened
+   * @throws IllegalStateException if the admin port can't be opened, or the process's drain has
+   *     stopped waiting and will exit
    */
   GracefulExit start();
 

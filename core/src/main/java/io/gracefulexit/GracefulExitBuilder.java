@@ -130,9 +130,17 @@ public final class GracefulExitBuilder {
     return set(Option.WEB_SOCKET_CLOSE_CODE, value);
   }
 
-  /** Whether event streams are ended, or waited for. Default true. */
+  /** Whether event streams that answer a GET are ended, or waited for. Default true. */
   public GracefulExitBuilder endEventStreams(boolean value) {
     return set(Option.END_EVENT_STREAMS, value);
+  }
+
+  /**
+   * How old an event stream must be before the drain ends it, so that a shorter answer is never
+   * cut. Zero ends it at once. Default 5 s.
+   */
+  public GracefulExitBuilder eventStreamGrace(Duration value) {
+    return set(Option.EVENT_STREAM_GRACE, value);
   }
 
   /** The time over which WebSockets and event streams are closed. Default zero. */

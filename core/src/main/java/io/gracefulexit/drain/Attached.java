@@ -1,6 +1,8 @@
 package io.gracefulexit.drain;
 
 import io.gracefulexit.Phase;
+import io.gracefulexit.delivery.Deliveries;
+import io.gracefulexit.delivery.TcpTable;
 import io.gracefulexit.host.Attachment;
 import io.gracefulexit.host.Gate;
 import io.gracefulexit.host.Host;
@@ -8,14 +10,18 @@ import io.gracefulexit.host.Rejections;
 import io.gracefulexit.host.Reply;
 import io.gracefulexit.options.Option;
 import io.gracefulexit.options.Options;
+import io.gracefulexit.resources.Stop;
 import io.gracefulexit.text.Printable;
+import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Stream;
 
 /** A host's place in an instance, and the handshake when its container stops by its own road. */
 final class Attached implements Attachment {
@@ -32,6 +38,7 @@ final class Attached implements Attachment {
   private final String id;
   private final Gate gate;
   private final Rejections rejections;
+  private final Deliveries deliveries;
   private final ScheduledThreadPoolExecutor timer;
   private final AtomicLong closes = new AtomicLong();
   private final CompletableFuture<Void> mayStop = new CompletableFuture<>();
@@ -53,6 +60,11 @@ final class Attached implements Attachment {
     this.timer =
         new ScheduledThreadPoolExecutor(
             TIMER_THREADS, Attached::timerThread, new ThreadPoolExecutor.DiscardPolicy());
+    this.deliveries =
+        new Deliveries(
+            new TcpTable(Path.of("/proc/self")), platform::nanoTime, this::after, this::warn);
+    timer.setKeepAliveTime(10, TimeUnit.SECONDS);
+    timer.allowCoreThreadTimeOut(true);
     timer.setRemoveOnCancelPolicy(true);
     timer.setExecuteExistingDelayedTasksAfterShutdownPolicy(false);
   }
@@ -89,6 +101,19 @@ final class Attached implements Attachment {
     mayStop.complete(null);
   }
 
+  /** Completes when the host's work is done, and its clients have their responses. */
+  CompletableFuture<?> drain(CompletableFuture<?> listenersTold) {
+    deliveries.watch();
+    return host.drain(listenersTold).thenCompose(workDone -> deliveries.awaitAll());
+  }
+
+  /**
+   * @param afresh whether the outcome of the drain depends on the answer
+   */
+  List<String> otherWork(boolean afresh) {
+    return Stream.concat(host.otherWork().stream(), deliveries.describe(afresh).stream()).toList();
+  }
+
   /** The container is stopped even if the cut fails. */
   CompletableFuture<?> stop(boolean cut) {
     CompletableFuture<?> cutDone =
@@ -121,6 +146,16 @@ final class Attached implements Attachment {
   @Override
   public Rejections rejections() {
     return rejections;
+  }
+
+  @Override
+  public Deliveries deliveries() {
+    return deliveries;
+  }
+
+  @Override
+  public long nanosToDeadline() {
+    return run.nanosToDeadline();
   }
 
   @Override

@@ -14,6 +14,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -41,11 +42,20 @@ final class Drain {
   private final Deadlines deadlines;
   private final long began;
   private final Outcomes outcomes;
-  private final List<Member> members = new ArrayList<>();
+  private final List<Member> members = new CopyOnWriteArrayList<>();
   private final List<Member> stoppingAlready = new ArrayList<>();
   private final CompletableFuture<Void> forced = new CompletableFuture<>();
   private final CompletableFuture<Report> report = new CompletableFuture<>();
   private final CompletableFuture<Void> over = new CompletableFuture<>();
+
+  /** What {@code DRAINING} waits for before the holds. Guarded by {@link Roster#LOCK}. */
+  private final List<CompletableFuture<?>> work = new ArrayList<>();
+
+  /** The phase that a latecomer joins in. Guarded by {@link Roster#LOCK}. */
+  private Phase phase = Phase.SERVING;
+
+  /** Whether the log has named an exit code. */
+  private volatile boolean codeLogged;
 
   /** When {@code exitDelay} begins at the earliest. */
   private long exitAt;
@@ -70,10 +80,39 @@ final class Drain {
     this.deadlines = Deadlines.of(options);
     this.began = platform.nanoTime();
     this.outcomes = new Outcomes(trigger, members, platform);
-    Long deadline = deadlines.isLimited() ? began + deadlines.drain() : null;
     for (Member member : candidates) {
-      boolean first = member.claim(trigger.name(), deadline, () -> forced.complete(null));
-      (first ? members : stoppingAlready).add(member);
+      (claim(member) ? members : stoppingAlready).add(member);
+    }
+  }
+
+  private boolean claim(Member member) {
+    Long deadline = deadlines.isLimited() ? began + deadlines.drain() : null;
+    return member.claim(trigger.name(), deadline, () -> forced.complete(null));
+  }
+
+  /**
+   * Takes in the members that have started since the trigger. Those of release 1.0.0 don't ask for
+   * that, so the drain also looks for itself.
+   *
+   * @return false if it is too late, and the process will exit without waiting for them
+   */
+  boolean admitLatecomers() {
+    synchronized (Roster.LOCK) {
+      if (phase.compareTo(Phase.DRAINING) > 0) {
+        return !exits() && !platform.isExiting();
+      }
+      for (Member member : ofProcess ? platform.members() : List.<Member>of()) {
+        if (claim(member)) {
+          members.add(member);
+          if (phase == Phase.DELAYING) {
+            member.enter(phase);
+          } else if (phase == Phase.DRAINING) {
+            CompletableFuture<?> listenersTold = member.enter(phase);
+            work.addAll(List.of(listenersTold, member.drain(listenersTold)));
+          }
+        }
+      }
+      return true;
     }
   }
 
@@ -104,16 +143,14 @@ final class Drain {
       awaitDelay();
     }
 
-    CompletableFuture<?> listenersTold = enter(Phase.DRAINING);
-    // Holds come second: as long as a request runs anywhere, it may still take one.
-    CompletableFuture<?> drained =
-        CompletableFuture.allOf(
-                listenersTold,
-                each(members, member -> member.drain(listenersTold)),
-                each(stoppingAlready, outcomes::awaitEarlierStop))
-            .thenCompose(requestsDone -> each(members, Member::releaseHolds));
+    synchronized (Roster.LOCK) {
+      CompletableFuture<?> listenersTold = enter(Phase.DRAINING);
+      work.add(listenersTold);
+      work.add(each(members, member -> member.drain(listenersTold)));
+      work.add(each(stoppingAlready, outcomes::awaitEarlierStop));
+    }
     log.info(Lines.draining(trigger, timeLeft()));
-    awaitDrained(drained);
+    CompletableFuture<?> drained = awaitWork();
     boolean finished = drained.isDone();
     boolean wasForced = forced.isDone();
     boolean cut = wasForced || options.get(Option.FORCE);
@@ -140,12 +177,15 @@ final class Drain {
     // Made first, or the listeners that are about to hear of EXITED would be in it, unfinished.
     Report result = outcomes.report();
     CompletableFuture<?> lastTold = enter(Phase.EXITED);
-    Lines.report(result, log);
+    Lines.report(result, decidesCode(result), log);
     awaitUntil(
         CompletableFuture.allOf(lastTold, each(members, member -> member.callBack(result))),
         deadlines.callback(cleanupBegan));
     Report amended = outcomes.amend(result);
-    Lines.correction(result, amended, log);
+    codeLogged = decidesCode(amended);
+    if (!Lines.correction(result, amended, codeLogged, log) && exits()) {
+      Lines.exiting(amended, codeLogged, log);
+    }
     awaitUntil(log.flushed(), Math.min(elapsed() + COURTESY, deadlines.log(cleanupBegan)));
     exitAt =
         Math.min(elapsed() + (trigger.exitFollows() ? COURTESY : 0), deadlines.log(cleanupBegan));
@@ -156,9 +196,13 @@ final class Drain {
     try {
       run();
     } catch (Throwable e) {
+      Report failed = outcomes.reportOfFailure(e);
       warnOf(e);
+      if (exits()) {
+        Lines.exiting(failed, true, log);
+      }
       platform.await(log.flushed(), LAST_WORDS);
-      report.complete(outcomes.reportOfFailure(e));
+      report.complete(failed);
     }
     end(beforeEnd);
   }
@@ -180,14 +224,60 @@ final class Drain {
       if (exits()) {
         awaitUntil(
             new CompletableFuture<Void>(), Math.max(exitAt, elapsed()) + deadlines.exitDelay());
-        platform.exit(result.exitCode());
+        platform.exit(result.exitCode(), this::hookThrew);
       }
     }
   }
 
-  private CompletableFuture<?> enter(Phase phase) {
-    outcomes.entered(phase);
-    return each(members, member -> member.enter(phase));
+  private void hookThrew(String hook) {
+    log.lastWord(hook + "; exit code 1");
+    platform.await(log.flushed(), LAST_WORDS);
+  }
+
+  /**
+   * The code of an exit that someone else began can't be read, and stands if the drain is clean.
+   */
+  private boolean decidesCode(Report result) {
+    return exits() && (result.exitCode() != 0 || !platform.isExiting());
+  }
+
+  private CompletableFuture<?> enter(Phase next) {
+    synchronized (Roster.LOCK) {
+      admitLatecomers();
+      phase = next;
+      outcomes.entered(next);
+      return each(members, member -> member.enter(next));
+    }
+  }
+
+  /** Waits for all members, also those that join meanwhile. Returns what it waited for. */
+  private CompletableFuture<?> awaitWork() {
+    while (true) {
+      int known = members.size();
+      CompletableFuture<?> drained = workDone();
+      awaitDrained(drained);
+      synchronized (Roster.LOCK) {
+        admitLatecomers();
+        if (members.size() == known) {
+          phase = Phase.CLEANING_UP;
+          return drained;
+        }
+      }
+      if (forced.isDone() || elapsed() >= deadlines.drain()) {
+        return workDone();
+      }
+    }
+  }
+
+  /** Holds come second: as long as a request runs anywhere, it may still take one. */
+  private CompletableFuture<?> workDone() {
+    synchronized (Roster.LOCK) {
+      List<Member> known = List.copyOf(members);
+      return each(work, part -> part)
+          .thenCompose(
+              done ->
+                  each(members.size() > known.size() ? List.of() : known, Member::releaseHolds));
+    }
   }
 
   private void awaitDelay() {
@@ -215,6 +305,7 @@ final class Drain {
     Status.of(members, false);
     while (!awaitUntil(ended, Math.min(deadlines.drain(), elapsed() + PROGRESS_EVERY))
         && elapsed() < deadlines.drain()) {
+      admitLatecomers();
       log.info(Lines.progress(Status.of(members, false), timeLeft()));
     }
   }
@@ -250,7 +341,8 @@ final class Drain {
           log.warn(reason + ": exiting at once");
           if (!report.isDone()) {
             outcomes.drainEnded(false, true, false);
-            Lines.report(outcomes.report(), log);
+            Report cut = outcomes.report();
+            Lines.report(cut, cut.exitCode() == 1, log);
           }
         });
   }
@@ -268,6 +360,9 @@ final class Drain {
     int code = report.join().exitCode();
     if (code != 0 && exits()) {
       platform.halt(code);
+    } else if (codeLogged) {
+      Lines.exiting(report.join(), false, log);
+      platform.await(log.flushed(), LAST_WORDS);
     }
   }
 
@@ -278,15 +373,19 @@ final class Drain {
           time - elapsed(),
           () ->
               halt(
-                  () ->
-                      log.warn(
-                          "Still running after cleanupTimeout, in a shutdown hook or the cleanup; halting with exit code 1")));
+                  () -> platform.runningHooks().forEach(log::lastWord),
+                  "Still running after cleanupTimeout, in a shutdown hook or the cleanup; halting with exit code 1"));
     }
   }
 
-  private void halt(Runnable lastWords) {
+  private void halt(Runnable logCause) {
+    halt(logCause, "Halting with exit code 1");
+  }
+
+  private void halt(Runnable logCause, String lastLine) {
     try {
-      lastWords.run();
+      logCause.run();
+      log.lastWord(lastLine);
       platform.await(log.flushed(), Math.min(LAST_WORDS, deadlines.margin() / 4));
     } finally {
       platform.halt(1);

@@ -80,7 +80,7 @@ public final class Instance implements GracefulExit {
       // Added before the run is started, or it would be ready for a moment.
       run.hosts().add(attached);
       try {
-        joinRoster();
+        joinAsItStarts();
       } catch (RuntimeException e) {
         run.hosts().remove(attached);
         throw e;
@@ -93,7 +93,7 @@ public final class Instance implements GracefulExit {
   public GracefulExit start() {
     synchronized (Roster.LOCK) {
       renewIfOver();
-      joinRoster();
+      joinAsItStarts();
       return this;
     }
   }
@@ -104,6 +104,18 @@ public final class Instance implements GracefulExit {
       belongings.listeners().reset();
       belongings.resources().recordIn(null);
       run = new Run(options, platform, log, parent, belongings);
+    }
+  }
+
+  private void joinAsItStarts() {
+    joinRoster();
+    if (!run.isClaimed()) {
+      try {
+        Roster.joinRunningDrain(Roster.leader(platform, run));
+      } catch (IllegalStateException tooLate) {
+        run.leave();
+        throw tooLate;
+      }
     }
   }
 

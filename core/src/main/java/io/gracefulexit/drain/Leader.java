@@ -96,6 +96,13 @@ final class Leader implements Control {
     }
   }
 
+  void admitLatecomers() {
+    Drain running = drain;
+    if (running != null && draining && !running.admitLatecomers()) {
+      throw Roster.tooLate();
+    }
+  }
+
   private void drainEnds(boolean exiting) {
     Platform.Binding held = binding;
     if (!exiting) {

@@ -51,11 +51,15 @@ final class Lines {
         + deadline(timeLeft);
   }
 
-  static void report(Report report, Log log) {
+  /**
+   * @param withCode whether the process will exit with the report's code
+   */
+  static void report(Report report, boolean withCode, Log log) {
     StringJoiner times = new StringJoiner(", ");
     report.phaseTimes().forEach((phase, time) -> times.add(phase + " " + Durations.format(time)));
     Report.Counts counts = report.counts();
-    StringBuilder text = new StringBuilder("EXITED (" + report.trigger() + "): " + verdict(report));
+    StringBuilder text =
+        new StringBuilder("EXITED (" + report.trigger() + "): " + verdict(report, withCode));
     text.append("; requests: " + counts.finished() + " finished, " + counts.last() + " last, ");
     text.append(counts.rejected() + " rejected, " + counts.cut() + " cut; ");
     if (report.ended().eventStreams() + report.ended().webSockets() > 0) {
@@ -75,10 +79,24 @@ final class Lines {
         .forEach(report.outcome() == Report.Outcome.CLEAN ? log::info : log::warn);
   }
 
-  /** Says what went wrong after the report was logged, if anything did. */
-  static void correction(Report logged, Report last, Log log) {
+  /** Says what went wrong after the report was logged, and returns whether anything did. */
+  static boolean correction(Report logged, Report last, boolean withCode, Log log) {
     for (Step step : last.cleanup().subList(logged.cleanup().size(), last.cleanup().size())) {
-      log.warn(describe(step) + "; now " + verdict(last));
+      log.warn(describe(step) + "; now " + verdict(last, withCode));
+    }
+    return last.cleanup().size() > logged.cleanup().size();
+  }
+
+  /** The last line, unless a shutdown hook fails. */
+  static void exiting(Report report, boolean withCode, Log log) {
+    String line =
+        withCode
+            ? "Exiting with exit code " + report.exitCode()
+            : "The JVM was exiting already, and keeps the code of that exit";
+    if (report.outcome() == Report.Outcome.CLEAN) {
+      log.info(line);
+    } else {
+      log.warn(line);
     }
   }
 
@@ -86,10 +104,9 @@ final class Lines {
     return count + " " + noun + (count == 1 ? "" : "s");
   }
 
-  private static String verdict(Report report) {
+  private static String verdict(Report report, boolean withCode) {
     return report.outcome().name().toLowerCase(Locale.ROOT).replace('_', ' ')
-        + ", exit code "
-        + report.exitCode();
+        + (withCode ? ", exit code " + report.exitCode() : "");
   }
 
   private static String deadline(Optional<Duration> timeLeft) {

@@ -12,6 +12,7 @@ public final class Log {
   private final Options options;
   private final Platform platform;
   private final Lane lane;
+  private final Lane standardError;
   private volatile @Nullable BiConsumer<Level, String> hostLog;
   private boolean warningsOnly;
 
@@ -19,6 +20,7 @@ public final class Log {
     this.options = options;
     this.platform = platform;
     this.lane = new Lane(platform, "log");
+    this.standardError = new Lane(platform, "standard error");
   }
 
   /** For a part of a server, whose own lines already tell of each phase. */
@@ -39,6 +41,19 @@ public final class Log {
     write(Level.WARNING, line);
   }
 
+  /**
+   * A warning that explains the exit code. A logging library may have stopped by now, in a shutdown
+   * hook of its own, so while hooks run the line also goes to standard error.
+   */
+  void lastWord(String line) {
+    warn(line);
+    if (options.get(Option.LOG)
+        && platform.isExiting()
+        && (hostLog != null || options.get(Option.LOGGER).isPresent())) {
+      standardError.add(() -> System.err.println("graceful-exit: " + line));
+    }
+  }
+
   void use(@Nullable BiConsumer<Level, String> log) {
     if (log != null) {
       hostLog = log;
@@ -46,7 +61,7 @@ public final class Log {
   }
 
   CompletableFuture<?> flushed() {
-    return lane.caughtUp();
+    return CompletableFuture.allOf(lane.caughtUp(), standardError.caughtUp());
   }
 
   private void write(Level level, String line) {

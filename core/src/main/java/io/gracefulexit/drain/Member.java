@@ -25,6 +25,14 @@ public interface Member {
   void trigger(Trigger trigger, boolean force);
 
   /**
+   * Tells the leader that a member has joined, so that a drain of the process that is under way
+   * takes it in. The caller holds {@link Roster#LOCK}. Release 1.0.0 lacks this method.
+   *
+   * @throws IllegalStateException if that drain has stopped waiting and the process will exit
+   */
+  void admitLatecomers();
+
+  /**
    * Makes it part of a drain. The caller holds {@link Roster#LOCK}.
    *
    * @param deadline by {@link Platform#nanoTime}; null for none

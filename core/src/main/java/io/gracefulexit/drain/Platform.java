@@ -3,6 +3,7 @@ package io.gracefulexit.drain;
 import io.gracefulexit.options.Options;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
 
 /** Time, threads and the process, as the drain sees them. Tests pass in a fake. */
 public interface Platform {
@@ -23,8 +24,15 @@ public interface Platform {
   /** Runs the task on a thread of its own after the delay. */
   void alarm(long delayNanos, Runnable task);
 
-  /** Runs the shutdown hooks and exits. */
-  void exit(int code);
+  /**
+   * Runs the shutdown hooks and exits.
+   *
+   * @param hookThrew told, in words, of a hook whose exception turns a code of 0 into 1
+   */
+  void exit(int code, Consumer<String> hookThrew);
+
+  /** Lines for the log that name each shutdown hook that is still running, with its stack. */
+  List<String> runningHooks();
 
   /** Exits at once. */
   void halt(int code);

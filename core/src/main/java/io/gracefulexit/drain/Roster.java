@@ -1,6 +1,7 @@
 package io.gracefulexit.drain;
 
 import java.util.List;
+import java.util.Set;
 
 /** Joins and leaves the process's members. The oldest leads. */
 final class Roster {
@@ -11,7 +12,31 @@ final class Roster {
    */
   static final Object LOCK = "io.gracefulexit.roster";
 
+  /** What release 1.0.0 calls the triggers that drain one member and not the process. */
+  private static final Set<String> OWN_STOPS =
+      Set.of("undeploy", "Server.stop()", "GracefulExit.close()");
+
   private Roster() {}
+
+  /**
+   * Makes a member that has just joined part of the process's drain, if one is under way.
+   *
+   * @throws IllegalStateException if that drain can't take it, so that it must not start
+   */
+  static void joinRunningDrain(Member leader) {
+    try {
+      leader.admitLatecomers();
+    } catch (UnsupportedOperationException firstRelease) {
+      String trigger = leader.status(false).trigger();
+      if (trigger != null && !OWN_STOPS.contains(trigger)) {
+        throw tooLate();
+      }
+    }
+  }
+
+  static IllegalStateException tooLate() {
+    return new IllegalStateException("graceful-exit: too late to start; the process is exiting");
+  }
 
   /** Returns whether the member leads. If it should but can't, it has not joined. */
   static boolean join(Platform platform, Member member) {

@@ -22,10 +22,6 @@ import org.jspecify.annotations.Nullable;
 
 /** An instance from one start to the end of its drain. It does what a {@link Drain} tells it. */
 final class Run implements Member {
-  /** A WAR's copy gets the report once its server has stopped, and can load no class by then. */
-  @SuppressWarnings("unused")
-  private static final List<Class<?>> LOADED_EARLY = List.of(Report.class.getNestMembers());
-
   private final Options options;
   private final Platform platform;
   private final @Nullable String parent;
@@ -87,6 +83,13 @@ final class Run implements Member {
         && hosts.stream().allMatch(attached -> attached.host().isStarted());
   }
 
+  long nanosToDeadline() {
+    Claim current = claim;
+    return current == null || current.deadline == null
+        ? Platform.FOREVER
+        : Math.max(0, current.deadline - platform.nanoTime());
+  }
+
   Hold hold(String name) {
     return holds.take(name);
   }
@@ -123,6 +126,11 @@ final class Run implements Member {
   @Override
   public void trigger(Trigger trigger, boolean force) {
     leader.start(trigger, force);
+  }
+
+  @Override
+  public void admitLatecomers() {
+    leader.admitLatecomers();
   }
 
   @Override
@@ -192,9 +200,7 @@ final class Run implements Member {
             tracking(),
             attached ->
                 awaited.run(
-                    attached.host().name(),
-                    Listed.IF_FAILED,
-                    () -> attached.host().drain(listenersTold))),
+                    attached.host().name(), Listed.IF_FAILED, () -> attached.drain(listenersTold))),
         Drain.each(
             belongings.participants(),
             named -> awaited.run(named.name(), named.participant()::drain)));
@@ -252,17 +258,14 @@ final class Run implements Member {
       current.hosts.forEach(
           attached ->
               attached
-                  .host()
-                  .otherWork()
+                  .otherWork(withStacks)
                   .forEach(work -> steps.add(new Step(work, waited, Steps.UNFINISHED))));
     }
     return new Status(
         phase,
         isReady(),
         current == null ? null : current.trigger,
-        current == null || current.deadline == null
-            ? null
-            : Duration.ofNanos(Math.max(0, current.deadline - now)),
+        current == null || current.deadline == null ? null : Duration.ofNanos(nanosToDeadline()),
         requests.size(),
         Status.total(tracking().stream().map(attached -> attached.gate().counts()).toList()),
         Stragglers.oldest(requests, now, withStacks),

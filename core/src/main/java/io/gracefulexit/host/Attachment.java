@@ -1,5 +1,6 @@
 package io.gracefulexit.host;
 
+import io.gracefulexit.delivery.Deliveries;
 import io.gracefulexit.options.Options;
 import java.time.Duration;
 import java.util.concurrent.Future;
@@ -21,6 +22,11 @@ public interface Attachment {
 
   Rejections rejections();
 
+  Deliveries deliveries();
+
+  /** The time left to the drain's deadline, or centuries if none runs. */
+  long nanosToDeadline();
+
   /** The answer to a request for the {@code readinessPath}. */
   Reply probe();
 
@@ -29,7 +35,7 @@ public interface Attachment {
 
   /**
    * Runs a short task on a thread that the container's pool can't starve. The threads exist only
-   * during a drain, and tasks are dropped once it is over.
+   * while there are tasks, and tasks are dropped once the drain is over.
    */
   Future<?> after(Duration delay, Runnable task);
 

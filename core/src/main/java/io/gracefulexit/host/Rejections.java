@@ -9,7 +9,6 @@ import io.gracefulexit.options.Durations;
 import io.gracefulexit.options.Option;
 import io.gracefulexit.options.Options;
 import io.gracefulexit.text.Json;
-import java.time.Duration;
 import java.util.HexFormat;
 import java.util.LinkedHashMap;
 import java.util.Locale;
@@ -20,12 +19,6 @@ import java.util.function.Consumer;
 
 /** Builds the response to a rejected request. */
 public final class Rejections {
-  /** How much of a rejected body is read and dropped, so that its sender gets no reset. */
-  public static final long DISCARD_BYTES = 64L << 20;
-
-  /** How long that may take in all. */
-  public static final Duration DISCARD_TIME = Duration.ofSeconds(30);
-
   private static final Set<String> FRAMING =
       Set.of("connection", "content-length", "keep-alive", "transfer-encoding", "upgrade");
 

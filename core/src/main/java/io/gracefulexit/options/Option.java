@@ -54,6 +54,8 @@ public record Option<T>(String name, String defaultText, Syntax<T> syntax) {
       new Option<>("webSocketCloseCode", "1001", Syntax.closeCode());
   public static final Option<Boolean> END_EVENT_STREAMS =
       new Option<>("endEventStreams", "true", Syntax.flag());
+  public static final Option<Duration> EVENT_STREAM_GRACE =
+      new Option<>("eventStreamGrace", "5s", Syntax.duration());
   public static final Option<Duration> CLOSE_SPREAD =
       new Option<>("closeSpread", "0", Syntax.duration());
   public static final Option<List<String>> SIGNALS =
@@ -96,6 +98,7 @@ public record Option<T>(String name, String defaultText, Syntax<T> syntax) {
           DISCONNECT_WEB_SOCKETS,
           WEB_SOCKET_CLOSE_CODE,
           END_EVENT_STREAMS,
+          EVENT_STREAM_GRACE,
           CLOSE_SPREAD,
           SIGNALS,
           EXIT_ON_DOUBLE,

@@ -1,15 +1,23 @@
 package io.gracefulexit.process;
 
 import io.gracefulexit.drain.Control;
+import io.gracefulexit.text.Printable;
+import java.lang.management.LockInfo;
+import java.lang.management.ManagementFactory;
+import java.lang.management.ThreadInfo;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** The JVM's shutdown hooks: ours, for an exit that someone else begins, and everyone else's. */
 final class ExitHooks {
+  private static final int MOST_FRAMES = 20;
+
   /**
    * Made early, because a thread keeps the class loaders of whoever made it, and a leader that
    * takes over does so on a thread of the WAR that is being undeployed.
@@ -19,7 +27,10 @@ final class ExitHooks {
   private volatile @Nullable Control leader;
   private volatile @Nullable OwnExit ownExit;
 
-  private record OwnExit(Thread thread, int code) {
+  /**
+   * @param before the threads that were alive before the hooks started
+   */
+  private record OwnExit(Thread thread, int code, Set<Thread> before) {
     /** Another exit may have got in just before it. That matters only if ours reports a failure. */
     boolean stands() {
       return code == 0 || isInside(thread.getStackTrace(), "java.lang.Shutdown", "runHooks");
@@ -81,33 +92,77 @@ final class ExitHooks {
   }
 
   /** Exits, and turns a code of 0 into 1 if a hook throws. */
-  void exit(int code) {
+  void exit(int code, Consumer<String> hookThrew) {
     if (areRunning()) {
       return;
     }
-    ownExit = new OwnExit(Thread.currentThread(), code);
+    Set<Thread> before = liveThreads();
+    ownExit = new OwnExit(Thread.currentThread(), code, before);
     if (code == 0) {
-      Set<Thread> before = liveThreads();
       AtomicBoolean failed = new AtomicBoolean();
       Thread.UncaughtExceptionHandler previous = Thread.getDefaultUncaughtExceptionHandler();
       Thread.setDefaultUncaughtExceptionHandler(
           (thread, e) -> {
             UncaughtExceptions.pass(previous, thread, e);
-            if (!before.contains(thread) && !failed.getAndSet(true)) {
-              haltAfterOtherHooks(before);
+            if (!before.contains(thread) && !isVirtual(thread) && !failed.getAndSet(true)) {
+              haltAfterOtherHooks(
+                  before,
+                  () -> hookThrew.accept(nameOf(thread) + " threw " + Printable.of(e.toString())));
             }
           });
     }
     Runtime.getRuntime().exit(code);
   }
 
+  /** Virtual threads can't be listed, so an old one would be taken for a hook that just started. */
+  private static boolean isVirtual(Thread thread) {
+    return thread.getClass().getName().equals("java.lang.VirtualThread");
+  }
+
+  private static String nameOf(Thread hook) {
+    return "The shutdown hook \"" + Printable.of(hook.getName()) + "\"";
+  }
+
+  /**
+   * The JVM has no list of its running hooks. One is the thread that it is joining, and after our
+   * own exit the others are among the threads that have started since.
+   */
+  List<String> describeRunning() {
+    int joined = joinedHook();
+    OwnExit own = ownExit;
+    List<String> lines = new ArrayList<>();
+    for (Thread thread : liveThreads()) {
+      boolean isHook =
+          System.identityHashCode(thread) == joined || (own != null && isNew(thread, own.before));
+      if (isHook && !thread.getName().startsWith("graceful-exit")) {
+        lines.add(nameOf(thread) + " has not finished:");
+        Arrays.stream(thread.getStackTrace())
+            .limit(MOST_FRAMES)
+            .forEach(frame -> lines.add("    at " + frame));
+      }
+    }
+    return lines;
+  }
+
+  /** The identity hash of the hook that the JVM is waiting for, or 0. */
+  private static int joinedHook() {
+    for (Map.Entry<Thread, StackTraceElement[]> each : Thread.getAllStackTraces().entrySet()) {
+      if (isInside(each.getValue(), "java.lang.ApplicationShutdownHooks", "runHooks")) {
+        ThreadInfo info = ManagementFactory.getThreadMXBean().getThreadInfo(each.getKey().getId());
+        LockInfo lock = info == null ? null : info.getLockInfo();
+        return lock == null ? 0 : lock.getIdentityHashCode();
+      }
+    }
+    return 0;
+  }
+
   /**
    * The JVM has no event for the end of its hooks, but it waits for this one. The others are the
    * threads that have started since the exit began, and the watchdog bounds the wait for them.
    */
-  private static void haltAfterOtherHooks(Set<Thread> before) {
+  private static void haltAfterOtherHooks(Set<Thread> before, Runnable tell) {
     try {
-      System.err.println("graceful-exit: a shutdown hook threw; exit code 1");
+      tell.run();
       // Hooks start one by one, so look again after each wait.
       for (Thread other = nextHook(before); other != null; other = nextHook(before)) {
         other.join();
@@ -121,14 +176,17 @@ final class ExitHooks {
 
   private static @Nullable Thread nextHook(Set<Thread> before) {
     for (Thread thread : liveThreads()) {
-      if (!before.contains(thread)
-          && !thread.isDaemon()
-          && !thread.equals(Thread.currentThread())
-          && !thread.getName().equals("DestroyJavaVM")) {
+      if (isNew(thread, before) && !thread.equals(Thread.currentThread())) {
         return thread;
       }
     }
     return null;
+  }
+
+  private static boolean isNew(Thread thread, Set<Thread> before) {
+    return !before.contains(thread)
+        && !thread.isDaemon()
+        && !thread.getName().equals("DestroyJavaVM");
   }
 
   /** Takes no stack traces, which would cost every exit milliseconds. */

@@ -1,6 +1,7 @@
 package io.gracefulexit.process;
 
 import io.gracefulexit.drain.Control;
+import io.gracefulexit.drain.Instance;
 import io.gracefulexit.drain.Log;
 import io.gracefulexit.drain.Member;
 import io.gracefulexit.drain.Platform;
@@ -11,9 +12,14 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.function.Consumer;
 
 /** The real clock, threads and exit. */
 public final class Jvm implements Platform {
+  static {
+    ClassPreloader.loadAllUsedBy(Jvm.class, Instance.class);
+  }
+
   private final SharedMembers members = new SharedMembers();
   private final ExitHooks hooks = new ExitHooks();
 
@@ -71,8 +77,13 @@ public final class Jvm implements Platform {
   }
 
   @Override
-  public void exit(int code) {
-    hooks.exit(code);
+  public void exit(int code, Consumer<String> hookThrew) {
+    hooks.exit(code, hookThrew);
+  }
+
+  @Override
+  public List<String> runningHooks() {
+    return hooks.describeRunning();
   }
 
   @Override

@@ -11,6 +11,7 @@ import static org.hamcrest.Matchers.is;
 import static org.hamcrest.Matchers.nullValue;
 import static org.hamcrest.Matchers.oneOf;
 import static org.hamcrest.Matchers.stringContainsInOrder;
+import static org.junit.jupiter.api.Assertions.assertThrows;
 
 import io.gracefulexit.Phase;
 import io.gracefulexit.Report;
@@ -122,7 +123,7 @@ class InstancesTest extends Simulation {
   }
 
   @Test
-  void oneThatStartsDuringTheDrainCanStillBeDrained() {
+  void oneThatStartsDuringTheDrainGetsTheReportOfThatDrain() {
     server().requestUntil(1000);
     signalAt(0);
     platform.runUntil(10);
@@ -130,7 +131,45 @@ class InstancesTest extends Simulation {
     server(late).requestUntil(100);
     CompletableFuture<Report> own = late.drain();
     assertEnds("exit 0 at 1010ms");
-    assertThat(own.getNow(null).counts().finished(), is(1L));
+    assertThat(own.getNow(null).counts(), is(new Counts(1, 1, 0, 0)));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"drainDelay=0", "drainDelay=500"})
+  void oneThatStartsDuringTheDrainIsWaitedForAndCleanedUp(String delay) {
+    server(delay).requestUntil(1000);
+    signalAt(0);
+    platform.runUntil(10);
+    Instance late = instance();
+    Resources group = Resources.inOrder();
+    group.addStarted("pool", "", value -> fail());
+    late.manage(group);
+    server(late).requestUntil(2000);
+    assertEnds("exit 1 at 2010ms");
+    assertThat(described(reports.get(0).cleanup()), hasItem(containsString("pool: ")));
+  }
+
+  @Test
+  void aLatecomersRequestMayStillTakeAHoldWhenTheOthersAreDone() {
+    server().requestUntil(100);
+    signalAt(0);
+    platform.runUntil(10);
+    Instance late = instance();
+    server(late).requestUntil(1000);
+    platform.at(500, () -> platform.at(1500, late.hold("job")::close));
+    assertEnds("exit 0 at 1510ms");
+  }
+
+  @Test
+  void oneThatWouldStartDuringCleanupIsRefused() {
+    server().onStop = () -> platform.sleep(100);
+    signalAt(0);
+    platform.runUntil(10);
+    assertThat(
+        assertThrows(IllegalStateException.class, this::server).getMessage(),
+        containsString("too late to start"));
+    assertThat(platform.members(), hasSize(1));
+    assertEnds("exit 0 at 110ms");
   }
 
   @ParameterizedTest

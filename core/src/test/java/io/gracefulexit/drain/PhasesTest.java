@@ -63,7 +63,8 @@ class PhasesTest extends Simulation {
             "INFO CLEANING_UP",
             "INFO EXITED (SIGTERM): clean, exit code 0; requests: 1 finished, 0 last, 0 rejected,"
                 + " 0 cut; DELAYING 2s, DRAINING 500ms, CLEANING_UP 300ms",
-            "INFO   cleanup: server, 300ms"));
+            "INFO   cleanup: server, 300ms",
+            "INFO Exiting with exit code 0"));
   }
 
   @Test

@@ -12,6 +12,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 
 /**
  * A process in virtual time. Each task has a thread, so that it can block, but only one runs at a
@@ -177,7 +178,12 @@ final class VirtualPlatform implements Platform, AutoCloseable {
   }
 
   @Override
-  public void exit(int code) {
+  public List<String> runningHooks() {
+    return exiting && hookHangs ? List.of("the hook that hangs") : List.of();
+  }
+
+  @Override
+  public void exit(int code, Consumer<String> hookThrew) {
     if (!exiting) {
       exiting = true;
       if (hookHangs) {

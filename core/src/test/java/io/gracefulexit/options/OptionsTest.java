@@ -16,6 +16,7 @@ import io.gracefulexit.GracefulExit;
 import io.gracefulexit.GracefulExitBuilder;
 import io.gracefulexit.Rejection;
 import io.gracefulexit.RejectionHandler;
+import io.gracefulexit.RejectionHandler.Request;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -77,7 +78,8 @@ class OptionsTest {
             "performLastRequest=true errorDuringExit=true rejectionStatus=503 retryAfter=PT1S"
                 + " suicideTimeout=PT2M10S force=false exitProcess=true exitDelay=PT0.01S log=true"
                 + " lastRequestWindow=PT1S cleanupTimeout=PT10S disconnectWebSockets=true"
-                + " webSocketCloseCode=1001 endEventStreams=true closeSpread=PT0S"
+                + " webSocketCloseCode=1001 endEventStreams=true eventStreamGrace=PT5S"
+                + " closeSpread=PT0S"
                 + " signals=[TERM, INT] exitOnDouble=true captureExceptions=false drainDelay=PT0S"
                 + " exemptConnectors=[]"));
   }

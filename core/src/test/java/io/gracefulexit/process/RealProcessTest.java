@@ -3,6 +3,7 @@ package io.gracefulexit.process;
 import static org.hamcrest.MatcherAssert.assertThat;
 import static org.hamcrest.Matchers.contains;
 import static org.hamcrest.Matchers.containsString;
+import static org.hamcrest.Matchers.endsWith;
 import static org.hamcrest.Matchers.hasItem;
 import static org.hamcrest.Matchers.hasItems;
 import static org.hamcrest.Matchers.is;
@@ -89,6 +90,25 @@ class RealProcessTest {
     option("suicideTimeout=1s").option(code == 0 ? "cleanupTimeout=10s" : "cleanupTimeout=500ms");
     start(what + " hangs").signal("TERM");
     assertThat(exitCode(), is(code));
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aHookThatHangsIsNamedWithItsStackAndTheLastWordIsOne(boolean bySystemExit) throws Exception {
+    option("cleanupTimeout=2s").start("hook hangs", bySystemExit ? "main exits" : "main waits");
+    if (!bySystemExit) {
+      signal("TERM");
+    }
+    assertThat(exitCode(), is(1));
+    assertThat(log(), stringContainsInOrder("\"the application's hook\"", "Worker.hang"));
+    assertThat(log().strip(), endsWith("exit code 1"));
+  }
+
+  @Test
+  void anOlderThreadThatAHookMakesThrowIsNotTakenForAHook() throws Exception {
+    start("hook interrupts").signal("TERM");
+    assertThat(exitCode(), is(0));
+    assertThat(out(), hasItem("earlier handler older thread broke"));
   }
 
   @ParameterizedTest

@@ -1,6 +1,7 @@
 package io.gracefulexit.jetty;
 
 import io.gracefulexit.GracefulExit;
+import io.gracefulexit.Hold;
 import io.gracefulexit.drain.Instance;
 import io.gracefulexit.host.Attachment;
 import java.util.Map;
@@ -22,6 +23,11 @@ final class Applications implements Container.Listener, LifeCycle.Listener {
   private final boolean instancePerApplication;
   private final Set<Container> watched = ConcurrentHashMap.newKeySet();
   private final Map<LifeCycle, GracefulExit> running = new ConcurrentHashMap<>();
+  private final Map<LifeCycle, Start> starts = new ConcurrentHashMap<>();
+  private volatile boolean serverStarted;
+
+  /** A hot deployment that is under way. The server's own start covers the earlier ones. */
+  private record Start(Thread thread, Hold hold) {}
 
   Applications(Instance instance, Attachment server, boolean instancePerApplication) {
     this.instance = instance;
@@ -42,6 +48,17 @@ final class Applications implements Container.Listener, LifeCycle.Listener {
     }
   }
 
+  void serverStarted() {
+    serverStarted = true;
+  }
+
+  /** This thread now waits for the drain, so a deployment that it was making will never end. */
+  void abandonStart(Thread thread) {
+    starts.values().stream()
+        .filter(start -> start.thread.equals(thread))
+        .forEach(start -> start.hold.close());
+  }
+
   void unwatch() {
     watched.forEach(container -> container.removeEventListener(this));
   }
@@ -55,11 +72,10 @@ final class Applications implements Container.Listener, LifeCycle.Listener {
       context.setAttribute(Attachment.SERVER_ATTRIBUTE, server.id());
       if (!instancePerApplication) {
         context.setAttribute(GracefulExit.ATTRIBUTE, instance);
-        return;
       }
       watch(context);
       if (context.isRunning()) {
-        lifeCycleStarting(context);
+        giveInstance(context);
       }
     } else if (child instanceof Handler.Container && child instanceof Container handlers) {
       watch(handlers);
@@ -80,6 +96,26 @@ final class Applications implements Container.Listener, LifeCycle.Listener {
   @Override
   public void lifeCycleStarting(LifeCycle event) {
     if (event instanceof ContextHandler context) {
+      if (serverStarted) {
+        // Once the drain has stopped waiting this throws, and the context does not start. The
+        // server's stop would miss it, and it would never be destroyed.
+        Hold hold = instance.hold("the start of application " + context.getContextPath());
+        starts.put(context, new Start(Thread.currentThread(), hold));
+      }
+      giveInstance(context);
+    }
+  }
+
+  @Override
+  public void lifeCycleStarted(LifeCycle event) {
+    Start start = starts.remove(event);
+    if (start != null) {
+      start.hold.close();
+    }
+  }
+
+  private void giveInstance(ContextHandler context) {
+    if (instancePerApplication) {
       context.setAttribute(
           GracefulExit.ATTRIBUTE,
           running.computeIfAbsent(context, key -> instance.inside(server).start()));
@@ -96,6 +132,7 @@ final class Applications implements Container.Listener, LifeCycle.Listener {
 
   @Override
   public void lifeCycleFailure(LifeCycle event, Throwable cause) {
+    lifeCycleStarted(event);
     lifeCycleStopping(event);
   }
 }

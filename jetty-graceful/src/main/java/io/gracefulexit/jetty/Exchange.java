@@ -1,9 +1,9 @@
 package io.gracefulexit.jetty;
 
+import io.gracefulexit.delivery.Deliveries;
+import io.gracefulexit.eventstream.EventStream;
 import io.gracefulexit.host.Admission;
-import io.gracefulexit.host.EventBoundary;
 import io.gracefulexit.host.InFlight;
-import io.gracefulexit.options.Option;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Objects;
@@ -49,7 +49,7 @@ final class Exchange extends HttpStream.Wrapper implements UnaryOperator<HttpStr
    */
   private @Nullable Thread thread;
 
-  private volatile @Nullable EventStream events;
+  private volatile @Nullable EventStreamWriter events;
   private boolean closesConnection;
   private boolean small;
   private boolean lastSent;
@@ -85,7 +85,7 @@ final class Exchange extends HttpStream.Wrapper implements UnaryOperator<HttpStr
 
   void handlerReturned() {
     thread = null;
-    EventStream eventStream = events;
+    EventStreamWriter eventStream = events;
     if (eventStream != null) {
       eventStream.handlerReturned().complete(null);
     }
@@ -114,24 +114,31 @@ final class Exchange extends HttpStream.Wrapper implements UnaryOperator<HttpStr
     MetaData.Response sent =
         response == null || response.getStatus() < HttpStatus.OK_200
             ? response
-            : commit(response, last, content);
+            : commit(head, response, last, content);
     lastSent |= last;
-    EventStream eventStream = events;
+    EventStreamWriter eventStream = events;
     if (eventStream == null) {
       // Not through super: the compiler knows less at a call site that all wrappers share.
       getWrapped().send(head, sent, last, content, callback);
     } else {
-      eventStream.send(head, sent, last, content, callback);
+      eventStream.send(sent, last, content, callback);
     }
   }
 
   /** Here and not in {@code prepareResponse}, which runs before the status and length are known. */
   private MetaData.Response commit(
-      MetaData.Response response, boolean last, @Nullable ByteBuffer content) {
+      MetaData.Request head,
+      MetaData.Response response,
+      boolean last,
+      @Nullable ByteBuffer content) {
     HttpFields headers = response.getHttpFields();
     long length = last ? (content == null ? 0 : content.remaining()) : response.getContentLength();
     if (length < 0 && isEventStream(headers)) {
-      events = new EventStream(getWrapped(), link.port(), this::releaseEventStream);
+      events = new EventStreamWriter(getWrapped(), link.port(), head, this::releaseEventStream);
+    }
+    boolean small = length >= 0 && length <= Deliveries.SMALL;
+    if (!small) {
+      link.carriesLargeResponse();
     }
     if (!link.gate().isClosing()
         || request.getConnectionMetaData().getHttpVersion().getVersion()
@@ -140,10 +147,11 @@ final class Exchange extends HttpStream.Wrapper implements UnaryOperator<HttpStr
       return response;
     }
     closesConnection = true;
-    small = length >= 0 && length <= SocketQueues.SMALL;
+    this.small = small;
     HttpFields.Mutable closing = HttpFields.build(headers).put(HttpFields.CONNECTION_CLOSE);
     // Jetty would let the close mark the end of the body, and a cut one would then look whole.
-    if (length < 0
+    if ((length < 0 || response.getTrailersSupplier() != null)
+        && !headers.contains(HttpHeader.CONTENT_LENGTH)
         && request.getConnectionMetaData().getHttpVersion() == HttpVersion.HTTP_1_1
         && !headers.contains(HttpHeader.TRANSFER_ENCODING)) {
       closing.put(HttpHeader.TRANSFER_ENCODING, HttpHeaderValue.CHUNKED);
@@ -159,13 +167,13 @@ final class Exchange extends HttpStream.Wrapper implements UnaryOperator<HttpStr
 
   /** Under a content coding, the ends of events can't be seen. */
   private boolean isEventStream(HttpFields headers) {
-    return EventBoundary.isEventStream(headers.get(HttpHeader.CONTENT_TYPE))
-        && !headers.contains(HttpHeader.CONTENT_ENCODING)
-        && link.port().attachment().options().get(Option.END_EVENT_STREAMS);
+    return EventStream.mayBeEnded(
+            link.port().attachment(), method(), headers.get(HttpHeader.CONTENT_TYPE))
+        && !headers.contains(HttpHeader.CONTENT_ENCODING);
   }
 
   void endEventStream() {
-    EventStream eventStream = events;
+    EventStreamWriter eventStream = events;
     if (eventStream != null) {
       eventStream.endSoon();
     }
@@ -194,7 +202,7 @@ final class Exchange extends HttpStream.Wrapper implements UnaryOperator<HttpStr
 
   private void tellApplication() {
     try {
-      request.fail(EventStream.ended());
+      request.fail(EventStreamWriter.ended());
     } catch (RuntimeException completedMeanwhile) {
       // Then there is nobody left to tell.
     }
@@ -224,7 +232,7 @@ final class Exchange extends HttpStream.Wrapper implements UnaryOperator<HttpStr
       link.lingers();
       request.setAttribute(
           UPGRADE_CONNECTION_ATTRIBUTE,
-          new Linger(endPoint(), link.port(), small, consumeAvailable() == null));
+          new Linger(endPoint(), link, small, isWork(), consumeAvailable() == null));
     }
     // First, because Jetty may go straight on to the connection's next request.
     end();
@@ -237,6 +245,9 @@ final class Exchange extends HttpStream.Wrapper implements UnaryOperator<HttpStr
     if (closesConnection && lastSent && endPoint().isOutputShutdown() && endPoint().isOpen()) {
       succeeded();
     } else {
+      if (thread == null && events == null && isWork()) {
+        link.port().asyncRequestFailed();
+      }
       end();
       super.failed(failure);
     }
@@ -247,7 +258,7 @@ final class Exchange extends HttpStream.Wrapper implements UnaryOperator<HttpStr
   }
 
   private void end() {
-    EventStream eventStream = events;
+    EventStreamWriter eventStream = events;
     if (eventStream != null) {
       eventStream.completed();
     }

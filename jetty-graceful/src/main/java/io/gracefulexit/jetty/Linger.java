@@ -1,9 +1,11 @@
 package io.gracefulexit.jetty;
 
-import io.gracefulexit.host.Rejections;
+import io.gracefulexit.host.Attachment;
+import io.gracefulexit.host.UnreadBody;
 import io.gracefulexit.options.Option;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.concurrent.TimeoutException;
 import org.eclipse.jetty.io.AbstractConnection;
 import org.eclipse.jetty.io.Connection;
 import org.eclipse.jetty.io.EndPoint;
@@ -24,25 +26,43 @@ final class Linger extends AbstractConnection implements Connection.UpgradeTo {
   /** Not from Jetty's pool, whose methods differ between 12.0 and 12.1. */
   private final ByteBuffer sink = BufferUtil.allocate(BUFFER_BYTES);
 
+  private final Link link;
+  private final UnreadBody body;
   private final long pauseMillis;
-  private final long began = System.nanoTime();
-  private long dropped;
   private boolean mayCloseAtOnce;
 
   /**
    * @param small whether the response is on its way whole, so that a late reset can't cut it
+   * @param served whether the application made the response
    * @param bodyRead whether the request has been read to its end
    */
-  Linger(EndPoint endPoint, Port port, boolean small, boolean bodyRead) {
-    super(endPoint, port.connector().getExecutor());
-    long window = port.attachment().options().get(Option.LAST_REQUEST_WINDOW).toMillis();
-    this.pauseMillis = Math.max(window, bodyRead ? LEAST_PAUSE_MILLIS : BODY_PAUSE_MILLIS);
+  Linger(EndPoint endPoint, Link link, boolean small, boolean served, boolean bodyRead) {
+    super(endPoint, link.port().connector().getExecutor());
+    Attachment attachment = link.port().attachment();
+    long window = attachment.options().get(Option.LAST_REQUEST_WINDOW).toMillis();
+    this.link = link;
+    this.body = new UnreadBody(!served);
+    // Where the system can't tell that a response has arrived, the client's close is the only sign.
+    this.pauseMillis =
+        small || attachment.deliveries().canTell()
+            ? Math.max(window, bodyRead ? LEAST_PAUSE_MILLIS : BODY_PAUSE_MILLIS)
+            : endPoint.getIdleTimeout();
     this.mayCloseAtOnce = small && bodyRead;
   }
 
   @Override
   public void onUpgradeTo(ByteBuffer pipelined) {
-    mayCloseAtOnce &= !pipelined.hasRemaining();
+    if (pipelined.hasRemaining()) {
+      mayCloseAtOnce = false;
+      // A client that sends ahead may not have read its earlier responses either.
+      link.carriesLargeResponse();
+    }
+  }
+
+  /** After a close, the client's next byte would reset the connection, and lose the rest. */
+  @Override
+  public boolean onIdleExpired(TimeoutException timeout) {
+    return !link.isResponseUndelivered();
   }
 
   @Override
@@ -59,21 +79,16 @@ final class Linger extends AbstractConnection implements Connection.UpgradeTo {
       do {
         BufferUtil.clear(sink);
         filled = getEndPoint().fill(sink);
-        dropped += Math.max(0, filled);
-      } while (filled > 0 && isWithinBounds());
+        body.dropped(Math.max(0, filled));
+      } while (filled > 0 && !body.timeLeft().isZero());
     } catch (IOException reset) {
       filled = -1;
     }
-    if (filled != 0 || (mayCloseAtOnce && dropped == 0)) {
+    if (filled != 0 || (mayCloseAtOnce && body.isEmptySoFar())) {
       getEndPoint().close();
     } else {
       getEndPoint().setIdleTimeout(pauseMillis);
       fillInterested();
     }
-  }
-
-  private boolean isWithinBounds() {
-    return dropped <= Rejections.DISCARD_BYTES
-        && System.nanoTime() - began <= Rejections.DISCARD_TIME.toNanos();
   }
 }

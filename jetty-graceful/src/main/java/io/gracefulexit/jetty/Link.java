@@ -1,12 +1,15 @@
 package io.gracefulexit.jetty;
 
+import io.gracefulexit.delivery.Deliveries;
 import io.gracefulexit.host.Admission;
 import io.gracefulexit.host.Gate;
+import java.net.Socket;
 import java.nio.channels.SocketChannel;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
 import org.eclipse.jetty.io.Connection;
 import org.eclipse.jetty.util.IO;
 import org.jspecify.annotations.Nullable;
@@ -23,6 +26,9 @@ final class Link {
   /** Jetty has no event for a head that turns out bad, or for the kernel's buffer emptying. */
   static final Duration LOOK_AGAIN = Duration.ofMillis(50);
 
+  /** How long half a request head may keep a connection open that is otherwise idle. */
+  private static final long HEAD_PATIENCE = TimeUnit.SECONDS.toNanos(5);
+
   private final Port port;
 
   /** The port's. With it here, a request reads nothing of the port while the server is serving. */
@@ -36,6 +42,12 @@ final class Link {
   private volatile @Nullable Connection protocol;
   private volatile @Nullable Http2 http2;
   private volatile boolean waitingForReader;
+  private volatile boolean large;
+  private volatile boolean sentMuch;
+
+  /** When the drain began, or the last request ended after that. */
+  private volatile long idleSince;
+
   private @Nullable Exchange newest;
   private @Nullable Future<?> timer;
 
@@ -68,6 +80,11 @@ final class Link {
   }
 
   synchronized void speaks(Connection connection) {
+    Connection former = protocol;
+    sentMuch |= former != null && former.getBytesOut() > Deliveries.SMALL;
+    if (WebSockets.isOne(connection)) {
+      large = true;
+    }
     protocol = connection;
     // Checked by name, because Http2 can't be loaded without Jetty's optional jar.
     if (http2 == null && connection.getClass().getName().startsWith("org.eclipse.jetty.http2.")) {
@@ -110,12 +127,15 @@ final class Link {
       exchange.count(whole);
       gone = closed && newest == null;
       Duration window = gate.isClosing() ? port.window() : null;
+      if (gate.isClosing()) {
+        idleSince = System.nanoTime();
+      }
       if (window != null && newest == null && (http2 == null || http2.hasSentLastGoAway())) {
         arm(window);
       }
     }
     if (gone) {
-      port.gone(socket);
+      leavePort();
     } else {
       letGoOnceRead();
     }
@@ -178,6 +198,8 @@ final class Link {
   }
 
   void drain() {
+    idleSince = System.nanoTime();
+    reportIfLarge();
     moveClientOff();
     Duration window = port.window();
     synchronized (this) {
@@ -223,7 +245,51 @@ final class Link {
     // Jetty keeps its own last GOAWAY, to a client that sent one, until the hold ends.
     letGoOnceRead();
     cut();
+    leavePort();
+  }
+
+  private void leavePort() {
+    reportIfLarge();
     port.gone(socket);
+  }
+
+  /** A response has begun that is large, or whose length is not known. */
+  void carriesLargeResponse() {
+    if (!large) {
+      large = true;
+    }
+  }
+
+  /** Returns the socket if the drain must wait for what was sent on it to arrive, or else null. */
+  private @Nullable Socket reportIfLarge() {
+    Connection connection = protocol;
+    if (!large
+        || socket == null
+        || connection == null
+        || !(sentMuch || connection.getBytesOut() > Deliveries.SMALL)
+        || (port.isExempt() && port.window() == null)) {
+      return null;
+    }
+    try {
+      Socket tcp = socket.socket();
+      port.attachment()
+          .deliveries()
+          .sent(
+              tcp.getLocalPort(),
+              tcp.getPort(),
+              Duration.ofMillis(Math.max(0, port.connector().getIdleTimeout())));
+      return tcp;
+    } catch (UnsupportedOperationException unixDomain) {
+      // What is written to such a socket is with its peer at once.
+      return null;
+    }
+  }
+
+  /** Whether the client's machine has yet to acknowledge the end of a large response. */
+  boolean isResponseUndelivered() {
+    Socket tcp = reportIfLarge();
+    return tcp != null
+        && port.attachment().deliveries().isPending(tcp.getLocalPort(), tcp.getPort(), idleSince);
   }
 
   /** If not, the end of a request starts the next window, or something else closes the socket. */
@@ -237,7 +303,7 @@ final class Link {
   }
 
   /** Whether bytes of a request have come that no handler has seen, as when the pool is busy. */
-  boolean isReceivingHead() {
+  private boolean isReceivingHead() {
     Connection connection = protocol;
     synchronized (this) {
       if (newest != null || closed || lingering || socket == null || http2 != null) {
@@ -247,16 +313,22 @@ final class Link {
     if (connection != null && WebSockets.isOne(connection)) {
       return false;
     }
-    return SocketQueues.hasUnread(socket)
-        || (connection != null && JettyInternals.isParsingRequest(connection));
+    return (connection != null && JettyInternals.isParsingRequest(connection))
+        ? System.nanoTime() - idleSince < HEAD_PATIENCE
+        : SocketQueues.hasUnread(socket);
   }
 
   /** Whether the application is done, but the client has not taken all that it wrote. */
   boolean isResponseUnread() {
     Connection connection = protocol;
     synchronized (probing) {
-      return socket != null && connection != null && SocketQueues.hasUnsent(socket, connection);
+      if (socket != null && connection != null && SocketQueues.hasUnsent(socket, connection)) {
+        large = true;
+        reportIfLarge();
+        return true;
+      }
     }
+    return isResponseUndelivered();
   }
 
   /** As {@link #isResponseUnread} last said at the end of a window. */
@@ -288,6 +360,6 @@ final class Link {
         return;
       }
     }
-    port.gone(socket);
+    leavePort();
   }
 }

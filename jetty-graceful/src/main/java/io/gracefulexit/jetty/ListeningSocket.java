@@ -76,6 +76,7 @@ final class ListeningSocket {
     if (connector instanceof NetworkConnector network) {
       network.close();
     }
+    keepClosed(connector);
     return true;
   }
 

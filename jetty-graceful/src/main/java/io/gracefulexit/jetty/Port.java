@@ -43,6 +43,7 @@ final class Port implements SelectorManager.AcceptListener, Connection.Listener 
   private final CompletableFuture<Void> drained = new CompletableFuture<>();
   private volatile @Nullable Duration window;
   private volatile boolean sayingGoodbye;
+  private volatile boolean hadAsyncFailure;
 
   Port(Connector connector, Attachment attachment, boolean exempt) {
     this.connector = connector;
@@ -147,12 +148,12 @@ final class Port implements SelectorManager.AcceptListener, Connection.Listener 
   List<String> otherWork() {
     List<String> work = new ArrayList<>();
     if (window != null) {
-      count(
-          work, links.values().stream().filter(Link::isReceivingHead).count(), "half-sent request");
-      count(
-          work,
-          links.values().stream().filter(Link::isWaitingForReader).count(),
-          "unread response");
+      if (!attachment.deliveries().canTell()) {
+        count(
+            work,
+            links.values().stream().filter(Link::isWaitingForReader).count(),
+            "unread response");
+      }
       count(work, webSockets.unfinished(), "WebSocket");
     }
     return work;
@@ -166,6 +167,15 @@ final class Port implements SelectorManager.AcceptListener, Connection.Listener 
 
   boolean hasUnfinishedHandlers() {
     return released.get() > 0 || !requests().isEmpty();
+  }
+
+  /** Jetty has ended an async request, as when its client left, and its work may be going on. */
+  void asyncRequestFailed() {
+    hadAsyncFailure = true;
+  }
+
+  boolean hadAsyncFailure() {
+    return hadAsyncFailure;
   }
 
   void countReleased(int change) {

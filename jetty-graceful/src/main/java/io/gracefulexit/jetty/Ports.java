@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Stream;
 import org.eclipse.jetty.server.ConnectionMetaData;
 import org.eclipse.jetty.server.Connector;
 import org.eclipse.jetty.server.Request;
@@ -24,11 +25,14 @@ final class Ports implements Container.Listener {
   private final Server server;
   private final Attachment attachment;
   private final List<String> exempt;
+  private final DrainSettings settings = new DrainSettings();
+  private final AsyncTasks asyncTasks;
   private final Map<Connector, Port> ports = new ConcurrentHashMap<>();
 
   Ports(Server server, Attachment attachment) {
     this.server = server;
     this.attachment = attachment;
+    this.asyncTasks = new AsyncTasks(attachment);
     this.exempt = attachment.options().get(Option.EXEMPT_CONNECTORS);
   }
 
@@ -54,6 +58,7 @@ final class Ports implements Container.Listener {
   void unwatch() {
     server.removeEventListener(this);
     ports.keySet().forEach(connector -> beanRemoved(server, connector));
+    settings.restore();
   }
 
   @Override
@@ -101,10 +106,40 @@ final class Ports implements Container.Listener {
   CompletableFuture<?> drain(CompletableFuture<?> listenersTold) {
     Duration window = attachment.options().get(Option.LAST_REQUEST_WINDOW);
     return CompletableFuture.allOf(
-        all().stream()
-            .filter(port -> !port.isExempt())
-            .map(port -> port.drain(window, listenersTold))
-            .toArray(CompletableFuture<?>[]::new));
+            all().stream()
+                .filter(port -> !port.isExempt())
+                .map(port -> drain(port, window, listenersTold))
+                .toArray(CompletableFuture<?>[]::new))
+        .thenCompose(
+            drained ->
+                all().stream().anyMatch(Port::hadAsyncFailure)
+                    ? asyncTasks.awaitAll()
+                    : CompletableFuture.completedFuture(null));
+  }
+
+  private CompletableFuture<?> drain(
+      Port port, Duration window, CompletableFuture<?> listenersTold) {
+    settings.keepAsyncRequests(port.connector());
+    settings.liftConnectionLimits(port.connector());
+    return port.drain(window, listenersTold);
+  }
+
+  void delay() {
+    for (Port port : all()) {
+      if (!port.isExempt()) {
+        settings.keepAsyncRequests(port.connector());
+        port.delay();
+      }
+    }
+  }
+
+  List<String> otherWork() {
+    return Stream.concat(
+            all().stream()
+                .filter(port -> !port.isExempt())
+                .flatMap(port -> port.otherWork().stream()),
+            asyncTasks.describe().stream())
+        .toList();
   }
 
   /**
@@ -120,15 +155,19 @@ final class Ports implements Container.Listener {
     late.forEach(port -> port.gate().enter(Phase.DRAINING));
     CompletableFuture<@Nullable Void> done =
         CompletableFuture.allOf(
-            late.stream()
-                .map(port -> port.drain(Duration.ZERO, CompletableFuture.completedFuture(null)))
-                .toArray(CompletableFuture<?>[]::new));
+                late.stream()
+                    .map(
+                        port -> drain(port, Duration.ZERO, CompletableFuture.completedFuture(null)))
+                    .toArray(CompletableFuture<?>[]::new))
+            .thenCompose(drained -> attachment.deliveries().awaitAll())
+            .thenRun(() -> {});
     Duration limit = attachment.options().get(Option.CLEANUP_TIMEOUT).dividedBy(2);
     server.getScheduler().schedule(() -> done.complete(null), limit);
     done.join();
     return late.stream()
-        .mapToLong(port -> port.requests().size() + port.gate().counts().cut())
-        .sum();
+            .mapToLong(port -> port.requests().size() + port.gate().counts().cut())
+            .sum()
+        + attachment.deliveries().describe(false).size();
   }
 
   boolean hasUnfinishedHandlers() {

@@ -54,6 +54,7 @@ final class ServerHost implements Host {
   }
 
   void started() {
+    attached.join().applications.serverStarted();
     started.complete(attached.join());
   }
 
@@ -158,7 +159,7 @@ final class ServerHost implements Host {
 
   @Override
   public void delay() {
-    ordinaryPorts().forEach(Port::delay);
+    attached.thenAccept(parts -> parts.ports.delay());
   }
 
   /** A server that is still starting has connections in its accept queues, so let it start. */
@@ -173,6 +174,7 @@ final class ServerHost implements Host {
   /** As when an application calls {@code System.exit()} because its configuration is bad. */
   @Override
   public void abandonStart(Thread thread) {
+    attached.thenAccept(parts -> parts.applications.abandonStart(thread));
     if (thread.equals(starter) && !started.isDone()) {
       startAbandoned = true;
       // That thread has Jetty's lock for good, so the server can't be stopped.
@@ -199,7 +201,7 @@ final class ServerHost implements Host {
     if (!started.isDone()) {
       return List.of("Jetty's start");
     }
-    return ordinaryPorts().stream().flatMap(port -> port.otherWork().stream()).toList();
+    return attached.isDone() ? attached.join().ports.otherWork() : List.of();
   }
 
   @Override

@@ -1,5 +1,6 @@
 package io.gracefulexit.jetty;
 
+import io.gracefulexit.delivery.Deliveries;
 import java.io.IOException;
 import java.net.StandardSocketOptions;
 import java.nio.channels.SelectionKey;
@@ -9,9 +10,6 @@ import org.eclipse.jetty.io.Connection;
 
 /** What the kernel still holds for a socket. A question that it can't answer gets a no. */
 final class SocketQueues {
-  /** Less than this fits the client's own buffer, so it never waits in ours. */
-  static final int SMALL = 16 * 1024;
-
   private SocketQueues() {}
 
   static boolean hasUnread(SocketChannel socket) {
@@ -28,7 +26,7 @@ final class SocketQueues {
    * length of the queue, but with the smallest buffer a socket is writable only when that is short.
    */
   static boolean hasUnsent(SocketChannel socket, Connection connection) {
-    if (connection.getBytesOut() <= SMALL) {
+    if (connection.getBytesOut() <= Deliveries.SMALL) {
       return false;
     }
     try (Selector selector = Selector.open()) {

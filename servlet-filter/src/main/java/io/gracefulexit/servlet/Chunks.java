@@ -3,6 +3,8 @@ package io.gracefulexit.servlet;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.util.Map;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps a streamed response in chunks. Once it says {@code Connection: close}, containers let the
@@ -11,7 +13,19 @@ import java.util.Map;
 final class Chunks {
   private static final String HEADER = "Transfer-Encoding";
 
+  private static final Supplier<Map<String, String>> NO_TRAILERS = Map::of;
+
   private Chunks() {}
+
+  /** Whether the application has set trailers, which need chunks however short the body is. */
+  static boolean hasTrailers(HttpServletResponse response) {
+    Supplier<Map<String, String>> trailers = response.getTrailerFields();
+    return trailers != null && !isOurs(trailers);
+  }
+
+  static boolean isOurs(@Nullable Supplier<Map<String, String>> trailers) {
+    return NO_TRAILERS.equals(trailers);
+  }
 
   static boolean areAllowed(HttpServletRequest request, int status) {
     return request.getProtocol().equals("HTTP/1.1")
@@ -35,7 +49,7 @@ final class Chunks {
       return false;
     }
     try {
-      response.setTrailerFields(Map::of);
+      response.setTrailerFields(NO_TRAILERS);
       return true;
     } catch (IllegalStateException unsupported) {
       return false;
@@ -45,7 +59,7 @@ final class Chunks {
   static void withdraw(HttpServletResponse response) {
     if (heedsHeader(response)) {
       response.setHeader(HEADER, null);
-    } else {
+    } else if (isOurs(response.getTrailerFields())) {
       response.setTrailerFields(null);
     }
   }

@@ -7,6 +7,8 @@ import jakarta.servlet.http.HttpServletResponseWrapper;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.lang.reflect.InvocationTargetException;
+import java.util.Map;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Tells the {@link Output} of every call that can commit the response or change what it is. */
@@ -32,7 +34,7 @@ final class ClosingResponse extends HttpServletResponseWrapper {
   @Override
   public ServletOutputStream getOutputStream() throws IOException {
     if (isEndedStream()) {
-      return EventStream.afterEnd(stream);
+      return EventStreamWriter.afterEnd(stream);
     }
     // Asked each time, since it is the container that knows when to throw or to make a new one.
     ServletOutputStream inner = super.getOutputStream();
@@ -46,7 +48,7 @@ final class ClosingResponse extends HttpServletResponseWrapper {
   @Override
   public PrintWriter getWriter() throws IOException {
     if (isEndedStream()) {
-      return EventStream.afterEnd(writer);
+      return EventStreamWriter.afterEnd(writer);
     }
     PrintWriter inner = super.getWriter();
     output.opened(inner);
@@ -58,20 +60,31 @@ final class ClosingResponse extends HttpServletResponseWrapper {
 
   /** If so, the container may have given its response to another request. */
   private boolean isEndedStream() {
-    EventStream events = output.stream();
+    EventStreamWriter events = output.stream();
     return events != null && events.isEnded();
   }
 
   @Override
   public void flushBuffer() throws IOException {
-    EventStream events = output.stream();
+    EventStreamWriter events = output.stream();
     if (events == null) {
       output.mayStream();
-      super.flushBuffer();
+      try {
+        super.flushBuffer();
+      } catch (IOException | RuntimeException e) {
+        output.writeFailed();
+        throw e;
+      }
     } else {
       events.write(0, index -> 0, count -> super.flushBuffer());
     }
     output.flushed();
+  }
+
+  @Override
+  public @Nullable Supplier<Map<String, String>> getTrailerFields() {
+    Supplier<Map<String, String>> trailers = super.getTrailerFields();
+    return Chunks.isOurs(trailers) ? null : trailers;
   }
 
   @Override

@@ -22,10 +22,15 @@ final class ClosingStream extends ServletOutputStream {
 
   @Override
   public void write(int value) throws IOException {
-    EventStream events = output.stream();
+    EventStreamWriter events = output.stream();
     if (events == null) {
       output.mayStream();
-      inner.write(value);
+      try {
+        inner.write(value);
+      } catch (IOException | RuntimeException e) {
+        output.writeFailed();
+        throw e;
+      }
     } else {
       events.write(1, index -> value & 0xff, count -> inner.write(value));
     }
@@ -34,10 +39,15 @@ final class ClosingStream extends ServletOutputStream {
 
   @Override
   public void write(byte[] bytes, int offset, int length) throws IOException {
-    EventStream events = output.stream();
+    EventStreamWriter events = output.stream();
     if (events == null) {
       output.mayStream();
-      inner.write(bytes, offset, length);
+      try {
+        inner.write(bytes, offset, length);
+      } catch (IOException | RuntimeException e) {
+        output.writeFailed();
+        throw e;
+      }
     } else {
       Objects.checkFromIndexSize(offset, length, bytes.length);
       events.write(
@@ -50,10 +60,15 @@ final class ClosingStream extends ServletOutputStream {
   @Override
   public void print(@Nullable String value) throws IOException {
     String text = String.valueOf(value);
-    EventStream events = output.stream();
+    EventStreamWriter events = output.stream();
     if (events == null) {
       output.mayStream();
-      inner.print(text);
+      try {
+        inner.print(text);
+      } catch (IOException | RuntimeException e) {
+        output.writeFailed();
+        throw e;
+      }
     } else {
       events.write(text.length(), text::charAt, count -> inner.print(text.substring(0, count)));
     }
@@ -62,10 +77,15 @@ final class ClosingStream extends ServletOutputStream {
 
   @Override
   public void flush() throws IOException {
-    EventStream events = output.stream();
+    EventStreamWriter events = output.stream();
     if (events == null) {
       output.mayStream();
-      inner.flush();
+      try {
+        inner.flush();
+      } catch (IOException | RuntimeException e) {
+        output.writeFailed();
+        throw e;
+      }
     } else {
       events.write(0, index -> 0, count -> inner.flush());
     }
@@ -74,7 +94,7 @@ final class ClosingStream extends ServletOutputStream {
 
   @Override
   public void close() throws IOException {
-    EventStream events = output.stream();
+    EventStreamWriter events = output.stream();
     if (events == null || events.yieldToClose()) {
       output.mayCommit();
       inner.close();
@@ -84,7 +104,7 @@ final class ClosingStream extends ServletOutputStream {
 
   @Override
   public boolean isReady() {
-    EventStream events = output.stream();
+    EventStreamWriter events = output.stream();
     // Ready, so that the application goes on to the write that tells it of the end.
     return (events != null && events.isEnded()) || inner.isReady();
   }
@@ -97,14 +117,14 @@ final class ClosingStream extends ServletOutputStream {
         new WriteListener() {
           @Override
           public void onWritePossible() throws IOException {
-            EventStream events = output.stream();
+            EventStreamWriter events = output.stream();
             if (events != null) {
               events.endIfQuiet();
             }
             try {
               listener.onWritePossible();
             } catch (IOException e) {
-              if (!EventStream.isEnd(e)) {
+              if (!EventStreamWriter.isEnd(e)) {
                 throw e;
               }
             }
@@ -112,6 +132,7 @@ final class ClosingStream extends ServletOutputStream {
 
           @Override
           public void onError(Throwable failure) {
+            output.writeFailed();
             listener.onError(failure);
           }
         });

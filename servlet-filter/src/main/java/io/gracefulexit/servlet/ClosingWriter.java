@@ -27,7 +27,7 @@ final class ClosingWriter extends PrintWriter {
 
   @Override
   public void write(int value) {
-    EventStream events = output.stream();
+    EventStreamWriter events = output.stream();
     if (events == null) {
       output.mayStream();
       inner.write(value);
@@ -39,7 +39,7 @@ final class ClosingWriter extends PrintWriter {
 
   @Override
   public void write(char[] chars, int offset, int length) {
-    EventStream events = output.stream();
+    EventStreamWriter events = output.stream();
     if (events == null) {
       output.mayStream();
       inner.write(chars, offset, length);
@@ -56,7 +56,7 @@ final class ClosingWriter extends PrintWriter {
 
   @Override
   public void write(String text, int offset, int length) {
-    EventStream events = output.stream();
+    EventStreamWriter events = output.stream();
     if (events == null) {
       output.mayStream();
       inner.write(text, offset, length);
@@ -74,7 +74,7 @@ final class ClosingWriter extends PrintWriter {
   /** The container chooses the line's end. To an event stream, all of them mean the same. */
   @Override
   public void println() {
-    EventStream events = output.stream();
+    EventStreamWriter events = output.stream();
     if (events == null) {
       output.mayStream();
       inner.println();
@@ -101,12 +101,13 @@ final class ClosingWriter extends PrintWriter {
     inner.format(format, arguments);
     // How much is unknown, but there is something to flush.
     output.wrote(1);
+    output.mayBeLarge();
     return this;
   }
 
   @Override
   public void flush() {
-    EventStream events = output.stream();
+    EventStreamWriter events = output.stream();
     if (events == null) {
       output.mayStream();
       inner.flush();
@@ -118,10 +119,14 @@ final class ClosingWriter extends PrintWriter {
 
   @Override
   public boolean checkError() {
-    EventStream events = output.stream();
+    EventStreamWriter events = output.stream();
     if (events == null) {
       output.mayStream();
-      return inner.checkError();
+      boolean error = inner.checkError();
+      if (error) {
+        output.writeFailed();
+      }
+      return error;
     }
     // It flushes, so it counts as a write.
     send(events, 0, index -> 0, count -> failed |= inner.checkError());
@@ -130,7 +135,7 @@ final class ClosingWriter extends PrintWriter {
 
   @Override
   public void close() {
-    EventStream events = output.stream();
+    EventStreamWriter events = output.stream();
     if (events == null || events.yieldToClose()) {
       output.mayCommit();
       inner.close();
@@ -139,7 +144,10 @@ final class ClosingWriter extends PrintWriter {
   }
 
   private void send(
-      EventStream events, int length, IntUnaryOperator charAt, EventStream.Write write) {
+      EventStreamWriter events,
+      int length,
+      IntUnaryOperator charAt,
+      EventStreamWriter.Write write) {
     try {
       events.write(length, charAt, write);
     } catch (IOException e) {

@@ -4,6 +4,7 @@ import io.gracefulexit.drain.Instance;
 import io.gracefulexit.host.Admission;
 import io.gracefulexit.host.Attachment;
 import io.gracefulexit.host.Gate;
+import io.gracefulexit.host.UnreadBody;
 import io.gracefulexit.options.Option;
 import io.gracefulexit.servlet.container.RequestEvents;
 import jakarta.servlet.FilterChain;
@@ -83,10 +84,11 @@ final class Deployment {
       exchange.serve(admission, response, chain);
       return;
     }
-    Runnable answered = traffic.awaitRejection();
+    UnreadBody body = new UnreadBody(true);
+    Runnable answered = traffic.awaitRejection(body);
     exchange.turnAway();
     try {
-      Replies.reject(attachment.rejections(), request, response);
+      Replies.reject(attachment.rejections(), body, request, response);
     } finally {
       answered.run();
     }

@@ -1,6 +1,7 @@
 package io.gracefulexit.servlet;
 
 import io.gracefulexit.host.Admission;
+import io.gracefulexit.host.Attachment;
 import io.gracefulexit.host.Gate;
 import io.gracefulexit.host.InFlight;
 import io.gracefulexit.servlet.container.RequestEvents;
@@ -16,6 +17,7 @@ import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -43,7 +45,10 @@ final class Exchange implements InFlight, AsyncListener, ServletRequestListener 
 
   // Guarded by this.
   private int dispatches = 1;
+  private int tasks;
   private boolean awaitsCompletion;
+  private boolean awaitsApplication;
+  private boolean applicationKnows;
   private boolean inContainer;
   private boolean followed;
   private boolean listed = true;
@@ -69,6 +74,10 @@ final class Exchange implements InFlight, AsyncListener, ServletRequestListener 
   /** It was not admitted. */
   void turnAway() {
     traffic.remove(this, place);
+  }
+
+  Attachment attachment() {
+    return traffic.attachment();
   }
 
   Output output() {
@@ -172,7 +181,7 @@ final class Exchange implements InFlight, AsyncListener, ServletRequestListener 
     } catch (Throwable failure) {
       // The client has a whole stream, and the container would log an error and drop the
       // connection.
-      if (!EventStream.isEnd(failure)) {
+      if (!EventStreamWriter.isEnd(failure)) {
         failing();
         throw failure;
       }
@@ -184,7 +193,7 @@ final class Exchange implements InFlight, AsyncListener, ServletRequestListener 
     synchronized (this) {
       dispatches--;
     }
-    EventStream stream = output.stream();
+    EventStreamWriter stream = output.stream();
     if (stream != null) {
       stream.endIfQuiet();
     }
@@ -200,11 +209,64 @@ final class Exchange implements InFlight, AsyncListener, ServletRequestListener 
 
   /** The application threw or called sendError, so the container will make the response. */
   void failing() {
+    applicationKnowsOfEnd();
+    awaitErrorPage();
+    containerTakesOver();
+  }
+
+  private void awaitErrorPage() {
     if (isOpen()) {
       needsTail(Traffic.ERROR_TAIL);
       follow();
+    }
+  }
+
+  /** The response is no longer the application's, so this thread may set its headers. */
+  void containerTakesOver() {
+    if (isOpen()) {
       output.handOver();
       output.mayCommit();
+    }
+  }
+
+  /** Runs a task of {@code AsyncContext.start}. It is work even if the request ends before it. */
+  void runTask(Runnable task) {
+    Thread self = Thread.currentThread();
+    synchronized (this) {
+      tasks++;
+      relist();
+    }
+    thread = self;
+    try {
+      task.run();
+    } catch (RuntimeException | Error e) {
+      applicationKnowsOfEnd();
+      throw e;
+    } finally {
+      synchronized (this) {
+        tasks--;
+        if (self.equals(thread)) {
+          thread = null;
+        }
+      }
+      settle();
+    }
+  }
+
+  /** The application has ended the request, or has found out that it is over. */
+  void applicationKnowsOfEnd() {
+    synchronized (this) {
+      applicationKnows = true;
+      awaitsApplication = false;
+    }
+    settle();
+  }
+
+  /** The application is about to call {@code startAsync}. */
+  void nextCycle() {
+    TrackedAsync current = async;
+    if (current != null) {
+      current.forgetListeners();
     }
   }
 
@@ -213,6 +275,9 @@ final class Exchange implements InFlight, AsyncListener, ServletRequestListener 
     boolean first = async == null;
     TrackedAsync tracked = track(context);
     tracked.suspend();
+    synchronized (this) {
+      applicationKnows = false;
+    }
     if (first) {
       synchronized (this) {
         awaitsCompletion = true;
@@ -220,9 +285,10 @@ final class Exchange implements InFlight, AsyncListener, ServletRequestListener 
       needsTail(Traffic.TAIL);
       follow();
       context.addListener(this);
-    } else if (output.stream() != null) {
-      // Its turn to end may have come during a dispatch that is outside the filter.
-      streamOpened();
+    }
+    EventStreamWriter stream = output.stream();
+    if (stream != null) {
+      traffic.streamSuspended(stream);
     }
     return tracked;
   }
@@ -291,7 +357,9 @@ final class Exchange implements InFlight, AsyncListener, ServletRequestListener 
   }
 
   private synchronized void settle() {
-    if (!listed || (!over && (dispatches > 0 || awaitsCompletion || inContainer))) {
+    // An event stream's task may sleep long after the end of the stream.
+    boolean working = (tasks > 0 || awaitsApplication) && output.stream() == null;
+    if (!listed || (!over && (dispatches > 0 || awaitsCompletion || inContainer || working))) {
       return;
     }
     listed = false;
@@ -338,12 +406,14 @@ final class Exchange implements InFlight, AsyncListener, ServletRequestListener 
 
   @Override
   public void onTimeout(AsyncEvent event) {
-    failing();
+    applicationKnowsOfEnd();
+    onError(event);
   }
 
   @Override
   public void onError(AsyncEvent event) {
-    failing();
+    awaitErrorPage();
+    Objects.requireNonNull(async).heardOfFailure();
   }
 
   @Override
@@ -351,6 +421,7 @@ final class Exchange implements InFlight, AsyncListener, ServletRequestListener 
     try {
       TrackedAsync current = async;
       if (current != null) {
+        awaitApplication(current);
         current.resumed();
       }
       output.completing();
@@ -359,6 +430,17 @@ final class Exchange implements InFlight, AsyncListener, ServletRequestListener 
         awaitsCompletion = false;
       }
       settle();
+    }
+  }
+
+  /**
+   * A container completes a request whose client has left, while the application may be working on
+   * for it. That work is waited for until the application too ends the request.
+   */
+  private synchronized void awaitApplication(TrackedAsync current) {
+    if (current.failedUnderApplication() && !applicationKnows && output.stream() == null) {
+      awaitsApplication = true;
+      attachment().after(current.timeToComplete(), this::applicationKnowsOfEnd);
     }
   }
 

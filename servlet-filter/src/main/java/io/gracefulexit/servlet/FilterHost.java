@@ -8,7 +8,7 @@ import java.util.concurrent.CompletableFuture;
 
 /** One application, as the drain sees it. */
 final class FilterHost implements Host {
-  private final ServletContext context;
+  private final ContainerStart start;
   private final String name;
   private final boolean covered;
   private final boolean ownsInstance;
@@ -16,11 +16,9 @@ final class FilterHost implements Host {
   /** A drain can begin between the attaching of this host and the making of its traffic. */
   private final CompletableFuture<Traffic> traffic = new CompletableFuture<>();
 
-  private volatile boolean started;
-
   FilterHost(ServletContext context, boolean ownsInstance) {
     this.ownsInstance = ownsInstance;
-    this.context = context;
+    this.start = new ContainerStart(context);
     this.name =
         "application " + (context.getContextPath().isEmpty() ? "/" : context.getContextPath());
     this.covered = ContextInstance.server(context) != null;
@@ -35,20 +33,14 @@ final class FilterHost implements Host {
     return name;
   }
 
-  /**
-   * Servlets start after filters, and no event marks the end of that. But this setter is specified
-   * to throw once the context has started, and until then it changes nothing.
-   */
   @Override
   public boolean isStarted() {
-    if (!started) {
-      try {
-        context.setRequestCharacterEncoding(context.getRequestCharacterEncoding());
-      } catch (IllegalStateException | UnsupportedOperationException initialized) {
-        started = true;
-      }
-    }
-    return started;
+    return start.isContextStarted();
+  }
+
+  @Override
+  public void abandonStart(Thread thread) {
+    start.abandon(thread);
   }
 
   @Override
@@ -63,7 +55,9 @@ final class FilterHost implements Host {
 
   @Override
   public CompletableFuture<?> drain(CompletableFuture<?> listenersTold) {
-    return traffic.thenCompose(made -> made.drain(listenersTold));
+    CompletableFuture<Traffic> started = new CompletableFuture<>();
+    traffic.thenAccept(made -> start.whenOver(made.attachment(), () -> started.complete(made)));
+    return started.thenCompose(made -> made.drain(listenersTold));
   }
 
   @Override
@@ -73,6 +67,9 @@ final class FilterHost implements Host {
 
   @Override
   public List<String> otherWork() {
+    if (start.isUnderWay()) {
+      return List.of("the start of " + name);
+    }
     int open = traffic.isDone() ? traffic.join().sockets().count() : 0;
     return open == 0 ? List.of() : List.of(open + (open == 1 ? " WebSocket" : " WebSockets"));
   }

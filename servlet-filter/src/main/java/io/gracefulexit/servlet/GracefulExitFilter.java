@@ -2,6 +2,7 @@ package io.gracefulexit.servlet;
 
 import io.gracefulexit.GracefulExit;
 import io.gracefulexit.drain.Instance;
+import io.gracefulexit.process.ClassPreloader;
 import jakarta.servlet.Filter;
 import jakarta.servlet.FilterChain;
 import jakarta.servlet.FilterConfig;
@@ -22,6 +23,10 @@ import org.jspecify.annotations.Nullable;
  * types it is mapped to.
  */
 public final class GracefulExitFilter implements Filter {
+  static {
+    ClassPreloader.loadAllUsedBy(GracefulExitFilter.class);
+  }
+
   private final @Nullable Instance given;
   private volatile @Nullable Deployment deployment;
 

@@ -1,6 +1,7 @@
 package io.gracefulexit.servlet;
 
-import io.gracefulexit.host.EventBoundary;
+import io.gracefulexit.delivery.Deliveries;
+import io.gracefulexit.eventstream.EventStream;
 import io.gracefulexit.host.Gate;
 import jakarta.servlet.ServletOutputStream;
 import jakarta.servlet.ServletResponse;
@@ -25,7 +26,7 @@ final class Output {
   private final HttpServletResponse root;
   private final boolean outermost;
   private final boolean http1;
-  private volatile @Nullable EventStream stream;
+  private volatile @Nullable EventStreamWriter stream;
   private volatile @Nullable ServletOutputStream nonBlocking;
   private @Nullable Closeable body;
   private long length = -1;
@@ -34,6 +35,7 @@ final class Output {
   private boolean encoded;
   private boolean askedForChunks;
   private boolean closed;
+  private boolean reported;
   private boolean suspect;
   private boolean handedOver;
 
@@ -58,7 +60,7 @@ final class Output {
     return root;
   }
 
-  @Nullable EventStream stream() {
+  @Nullable EventStreamWriter stream() {
     return stream;
   }
 
@@ -79,7 +81,9 @@ final class Output {
         && !root.isCommitted()
         && root.getStatus() != HttpServletResponse.SC_SWITCHING_PROTOCOLS) {
       root.setHeader("Connection", "close");
-      if (streaming && length < 0 && Chunks.areAllowed(exchange.request(), root.getStatus())) {
+      if ((streaming || Chunks.hasTrailers(root))
+          && length < 0
+          && Chunks.areAllowed(exchange.request(), root.getStatus())) {
         askedForChunks = askedForChunks || Chunks.ask(root);
       } else if (askedForChunks) {
         // It ends inside the buffer after all, and keeps its Content-Length.
@@ -106,6 +110,26 @@ final class Output {
 
   void wrote(int count) {
     written += count;
+    if (written > Deliveries.SMALL) {
+      mayBeLarge();
+    }
+  }
+
+  /** Tells the drain to wait until the client's machine has this response. */
+  void mayBeLarge() {
+    if (!reported && exchange.isOpen()) {
+      reported = true;
+      HttpServletRequest request = exchange.request();
+      exchange
+          .attachment()
+          .deliveries()
+          .sent(request.getLocalPort(), request.getRemotePort(), Deliveries.USUAL_IDLE_TIMEOUT);
+    }
+  }
+
+  /** A write has failed, so the application knows that its client has left. */
+  void writeFailed() {
+    exchange.applicationKnowsOfEnd();
   }
 
   void flushed() {
@@ -121,6 +145,10 @@ final class Output {
       type(value);
     } else if ("Content-Length".equalsIgnoreCase(name)) {
       length(parseLength(value));
+    } else if ("Transfer-Encoding".equalsIgnoreCase(name) && askedForChunks) {
+      // The header is the application's from here on.
+      askedForChunks = false;
+      Chunks.withdraw(root);
     } else if ("Content-Encoding".equalsIgnoreCase(name)
         && value != null
         && !value.equalsIgnoreCase("identity")
@@ -140,12 +168,15 @@ final class Output {
   }
 
   void type(@Nullable String type) {
-    boolean events = EventBoundary.isEventStream(type) && !encoded && length < 0;
+    boolean events =
+        EventStream.mayBeEnded(exchange.attachment(), exchange.method(), type)
+            && !encoded
+            && length < 0;
     if (events == (stream != null) || root.isCommitted()) {
       return;
     }
     if (events) {
-      stream = new EventStream(exchange, written > 0);
+      stream = new EventStreamWriter(exchange, written > 0);
       exchange.streamOpened();
     } else {
       forgetStream();
@@ -154,6 +185,9 @@ final class Output {
 
   void length(long bytes) {
     length = bytes;
+    if (bytes > Deliveries.SMALL) {
+      mayBeLarge();
+    }
     if (bytes >= 0 && stream != null && !root.isCommitted()) {
       forgetStream();
     }
@@ -190,7 +224,7 @@ final class Output {
   }
 
   private void forgetStream() {
-    EventStream former = stream;
+    EventStreamWriter former = stream;
     if (former != null) {
       former.cancel();
       stream = null;

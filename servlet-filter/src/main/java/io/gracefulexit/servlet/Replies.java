@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.gracefulexit.RejectionHandler;
 import io.gracefulexit.host.Rejections;
 import io.gracefulexit.host.Reply;
+import io.gracefulexit.host.UnreadBody;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
@@ -31,29 +32,24 @@ final class Replies {
 
   /** The answer goes first, so that a sender who stalls or waits for "continue" has it at once. */
   static void reject(
-      Rejections rejections, HttpServletRequest request, HttpServletResponse response) {
+      Rejections rejections,
+      UnreadBody body,
+      HttpServletRequest request,
+      HttpServletResponse response) {
     try {
       send(rejections.replyTo(new Head(request)), request, response, true);
-      discard(request.getInputStream());
+      discard(request.getInputStream(), body);
     } catch (IOException | IllegalStateException gone) {
       // The client has left, or the container has closed the body. There is no one to tell.
     }
   }
 
-  /** A connection that is closed with bytes unread is reset, and the reset can erase the answer. */
-  private static void discard(InputStream body) throws IOException {
-    if (body.read() < 0) {
-      return;
-    }
-    long end = System.nanoTime() + Rejections.DISCARD_TIME.toNanos();
+  private static void discard(InputStream in, UnreadBody body) throws IOException {
     byte[] buffer = new byte[16 * 1024];
-    long left = Rejections.DISCARD_BYTES;
-    while (left > 0 && end - System.nanoTime() > 0) {
-      int count = body.read(buffer);
-      if (count < 0) {
-        return;
-      }
-      left -= count;
+    for (int count = in.read(buffer);
+        count >= 0 && !body.timeLeft().isZero();
+        count = in.read(buffer)) {
+      body.dropped(count);
     }
   }
 

@@ -10,12 +10,23 @@ import jakarta.servlet.ServletRequestWrapper;
 import jakarta.servlet.ServletResponse;
 import jakarta.servlet.ServletResponseWrapper;
 import java.io.IOException;
+import java.time.Duration;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /** Sees the application give an async response back to the container, which then commits it. */
 final class TrackedAsync implements AsyncContext {
+  /** How long work is waited for after its client has left, if the request has no timeout. */
+  private static final Duration USUAL_TIMEOUT = Duration.ofSeconds(30);
+
+  /** The same for an application whose listener was told, and which may never complete it. */
+  private static final Duration AFTER_BEING_TOLD = Duration.ofSeconds(10);
+
   private final AsyncContext inner;
   private final Exchange exchange;
+  private final AtomicInteger listeners = new AtomicInteger();
+  private final AtomicInteger listenersTold = new AtomicInteger();
+  private volatile long timeoutMillis;
   private volatile boolean suspended;
   private volatile boolean onlyOurWrappers;
   private volatile boolean endedByDrain;
@@ -37,6 +48,34 @@ final class TrackedAsync implements AsyncContext {
 
   void suspend() {
     suspended = true;
+  }
+
+  /** Whether the request has failed while the application had yet to complete or dispatch it. */
+  boolean failedUnderApplication() {
+    return suspended && knownResponse != null && listenersTold.get() > 0;
+  }
+
+  Duration timeToComplete() {
+    if (listeners.get() > 0) {
+      return AFTER_BEING_TOLD;
+    }
+    return timeoutMillis > 0 ? Duration.ofMillis(timeoutMillis) : USUAL_TIMEOUT;
+  }
+
+  /**
+   * One listener has heard of a timeout or an error, the exchange being one of them. Until the last
+   * has, the application's threads may be using the response, and only its listeners can stop them.
+   */
+  void heardOfFailure() {
+    if (listenersTold.incrementAndGet() > listeners.get()) {
+      exchange.containerTakesOver();
+    }
+  }
+
+  /** The container drops the listeners of a cycle when the next begins. */
+  void forgetListeners() {
+    listeners.set(0);
+    listenersTold.set(0);
   }
 
   /**
@@ -110,6 +149,7 @@ final class TrackedAsync implements AsyncContext {
       suspended = false;
       exchange.output().mayCommit();
     }
+    exchange.applicationKnowsOfEnd();
     return true;
   }
 
@@ -131,23 +171,30 @@ final class TrackedAsync implements AsyncContext {
   public ServletResponse getResponse() {
     // The container would throw, at a time that the application can't foresee.
     ServletResponse known = knownResponse;
-    return endedByDrain && known != null ? known : inner.getResponse();
+    try {
+      return endedByDrain && known != null ? known : inner.getResponse();
+    } catch (IllegalStateException over) {
+      exchange.applicationKnowsOfEnd();
+      throw over;
+    }
   }
 
   @Override
   public void start(Runnable task) {
-    inner.start(task);
+    inner.start(() -> exchange.runTask(task));
   }
 
   @Override
   public void addListener(AsyncListener listener) {
     inner.addListener(new Relay(listener));
+    listeners.incrementAndGet();
   }
 
   @Override
   public void addListener(
       AsyncListener listener, ServletRequest request, ServletResponse response) {
     inner.addListener(new Relay(listener), request, response);
+    listeners.incrementAndGet();
   }
 
   @Override
@@ -158,6 +205,7 @@ final class TrackedAsync implements AsyncContext {
   @Override
   public void setTimeout(long millis) {
     inner.setTimeout(millis);
+    timeoutMillis = millis;
   }
 
   @Override
@@ -180,12 +228,20 @@ final class TrackedAsync implements AsyncContext {
 
     @Override
     public void onTimeout(AsyncEvent event) throws IOException {
-      listener.onTimeout(with(TrackedAsync.this, event));
+      try {
+        listener.onTimeout(with(TrackedAsync.this, event));
+      } finally {
+        heardOfFailure();
+      }
     }
 
     @Override
     public void onError(AsyncEvent event) throws IOException {
-      listener.onError(with(TrackedAsync.this, event));
+      try {
+        listener.onError(with(TrackedAsync.this, event));
+      } finally {
+        heardOfFailure();
+      }
     }
 
     @Override

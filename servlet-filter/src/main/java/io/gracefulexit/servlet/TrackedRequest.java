@@ -38,6 +38,7 @@ final class TrackedRequest extends HttpServletRequestWrapper {
     // Undertow hands out the wrappers anyway, and dispatches elsewhere if it is passed them.
     if (!(root instanceof HttpServletRequest http)
         || root.getClass().getName().startsWith("io.undertow.")) {
+      exchange.nextCycle();
       AsyncContext context = super.startAsync();
       return exchange
           .asyncStarted(context)
@@ -49,6 +50,7 @@ final class TrackedRequest extends HttpServletRequestWrapper {
 
   @Override
   public TrackedAsync startAsync(ServletRequest request, ServletResponse response) {
+    exchange.nextCycle();
     return exchange
         .asyncStarted(super.startAsync(request, response))
         .startedWith(request, response);

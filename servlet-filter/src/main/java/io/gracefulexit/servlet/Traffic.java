@@ -1,15 +1,15 @@
 package io.gracefulexit.servlet;
 
+import io.gracefulexit.delivery.Deliveries;
 import io.gracefulexit.host.Attachment;
 import io.gracefulexit.host.Gate;
 import io.gracefulexit.host.InFlight;
-import io.gracefulexit.host.Rejections;
+import io.gracefulexit.host.UnreadBody;
 import io.gracefulexit.options.Option;
 import io.gracefulexit.servlet.container.RequestEvents;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -46,6 +46,10 @@ final class Traffic {
 
   Gate gate() {
     return gate;
+  }
+
+  Attachment attachment() {
+    return attachment;
   }
 
   OpenSockets sockets() {
@@ -90,7 +94,7 @@ final class Traffic {
    * Keeps the drain open until the returned action has run. The listener never closes, so
    * rejections that come once the work is done are not awaited, or there might be no end to them.
    */
-  Runnable awaitRejection() {
+  Runnable awaitRejection(UnreadBody body) {
     synchronized (this) {
       if (workDone) {
         return () -> {};
@@ -98,16 +102,25 @@ final class Traffic {
       rejections++;
     }
     CompletableFuture<Void> over = new CompletableFuture<>();
-    Future<?> limit = attachment.after(Rejections.DISCARD_TIME, () -> over.complete(null));
+    limit(body, over);
     over.thenRun(
         () -> {
-          limit.cancel(false);
           synchronized (this) {
             rejections--;
           }
           check();
         });
     return () -> over.complete(null);
+  }
+
+  /** The thread that reads the body may be blocked for far longer than the body is allowed. */
+  private void limit(UnreadBody body, CompletableFuture<Void> over) {
+    Duration left = body.timeLeft();
+    if (left.isZero()) {
+      over.complete(null);
+    } else if (!over.isDone()) {
+      attachment.after(left, () -> limit(body, over));
+    }
   }
 
   /** No request can come any more, and Tomcat sends no request events from a stopping context. */
@@ -120,13 +133,20 @@ final class Traffic {
   CompletableFuture<Void> drain(CompletableFuture<?> listenersTold) {
     listenersTold.thenRun(
         () -> {
-          endingStreams = attachment.options().get(Option.END_EVENT_STREAMS);
+          endingStreams = true;
           exchanges.members().forEach(exchange -> endInTurn(exchange, Duration.ZERO));
+          if (sockets.count() > 0) {
+            // The filter sees neither a WebSocket's ports nor how much was sent on it.
+            attachment.deliveries().sent(0, 0, Deliveries.USUAL_IDLE_TIMEOUT);
+          }
           sockets.drain();
         });
     if (undeploying) {
       closeWindow();
     } else {
+      // A container may report the ports that a proxy's headers name. An undeploy must trust them,
+      // since other applications go on serving through the same listener.
+      attachment.deliveries().distrustPorts();
       // For a request that ended just before the drain, in case the window is shorter.
       linger(TAIL);
       attachment.after(attachment.options().get(Option.LAST_REQUEST_WINDOW), this::closeWindow);
@@ -139,10 +159,17 @@ final class Traffic {
     endInTurn(exchange, TAIL);
   }
 
-  private void endInTurn(Exchange exchange, Duration grace) {
-    EventStream stream = exchange.output().stream();
+  /** The stream's turn to end may have come during a dispatch that was outside the filter. */
+  void streamSuspended(EventStreamWriter stream) {
+    if (endingStreams) {
+      attachment.after(TAIL, stream::endIfQuiet);
+    }
+  }
+
+  private void endInTurn(Exchange exchange, Duration soonest) {
+    EventStreamWriter stream = exchange.output().stream();
     if (endingStreams && stream != null) {
-      attachment.after(attachment.nextCloseDelay().plus(grace), stream::endSoon);
+      stream.scheduleEnd(soonest);
     }
   }
 

@@ -34,13 +34,18 @@ public final class Worker {
     }
     Thread.setDefaultUncaughtExceptionHandler(
         (thread, e) -> System.out.println("earlier handler " + e.getMessage()));
+    Thread older = traits.contains("hook interrupts") ? startThreadThatThrows() : null;
     Runtime.getRuntime()
         .addShutdownHook(
             new Thread(
                 () -> {
                   System.out.println("hook");
                   misbehave(traits, "hook");
-                }));
+                  if (older != null) {
+                    interruptAndJoin(older);
+                  }
+                },
+                "the application's hook"));
 
     Resources resources = Resources.inOrder();
     resources.addStarted(
@@ -73,6 +78,34 @@ public final class Worker {
     misbehave(traits, "main");
     if (!traits.contains("main returns")) {
       hang();
+    }
+  }
+
+  /** A virtual thread where the JDK has them, which throws when it is interrupted. */
+  private static Thread startThreadThatThrows() throws Exception {
+    Runnable work =
+        () -> {
+          try {
+            Thread.sleep(Long.MAX_VALUE);
+          } catch (InterruptedException e) {
+            throw new IllegalStateException("older thread broke");
+          }
+        };
+    if (Runtime.version().feature() >= 21) {
+      return (Thread)
+          Thread.class.getMethod("startVirtualThread", Runnable.class).invoke(null, work);
+    }
+    Thread thread = new Thread(work);
+    thread.start();
+    return thread;
+  }
+
+  private static void interruptAndJoin(Thread thread) {
+    thread.interrupt();
+    try {
+      thread.join();
+    } catch (InterruptedException e) {
+      throw new IllegalStateException(e);
     }
   }
 

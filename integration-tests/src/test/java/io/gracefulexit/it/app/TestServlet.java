@@ -83,6 +83,14 @@ public class TestServlet extends HttpServlet {
                 answer((HttpServletResponse) async.getResponse(), "done " + id);
                 async.complete();
               });
+      case "/async-task" ->
+          request
+              .startAsync()
+              .start(
+                  () -> {
+                    started.add(id + " task");
+                    gate(id).join();
+                  });
       case "/redispatch" -> later(request, id, async -> async.dispatch("/resumed"));
       case "/nonblocking" ->
           later(request, id, async -> answerWithoutBlocking(async, "done " + id));
@@ -113,6 +121,18 @@ public class TestServlet extends HttpServlet {
       }
       case "/events" -> sendEvents(response, id);
       case "/events-async" -> sendEventsInBackground(request.startAsync(), id);
+      case "/events-counted" -> sendCountedEvents(request, response);
+      case "/events-preamble" -> {
+        request.startAsync().setTimeout(0);
+        response.setContentType("text/event-stream");
+        response.getOutputStream().print(request.getParameter("text"));
+        response.flushBuffer();
+      }
+      case "/trailer" -> {
+        gate(id).join();
+        response.getOutputStream().print("done " + id);
+        response.setTrailerFields(() -> Map.of("X-Sum", id));
+      }
       case "/exit" -> {
         answer(response, "done " + id);
         response.flushBuffer();
@@ -165,6 +185,21 @@ public class TestServlet extends HttpServlet {
       print("write failed " + id);
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
+    }
+  }
+
+  /** An answer that ends by itself, after {@code count} events that are {@code gap} ms apart. */
+  private static void sendCountedEvents(HttpServletRequest request, HttpServletResponse response)
+      throws IOException, ServletException {
+    response.setContentType("text/event-stream");
+    try {
+      for (int n = 0; n < Integer.parseInt(request.getParameter("count")); n++) {
+        Thread.sleep(n == 0 ? 0 : Long.parseLong(request.getParameter("gap")));
+        response.getOutputStream().print("data: " + n + "\n\n");
+        response.flushBuffer();
+      }
+    } catch (InterruptedException e) {
+      throw new ServletException(e);
     }
   }
 

@@ -165,7 +165,7 @@ final class CasesServlet extends HttpServlet {
       response.getOutputStream().print("done");
     }
     AsyncContext async = request.startAsync();
-    async.setTimeout(way.equals("timeout") ? 1500 : 0);
+    async.setTimeout(way.startsWith("timeout") ? 1500 : 0);
     switch (way) {
       case "buffered" -> pause("end").thenRunAsync(async::complete);
       case "at-once" -> {
@@ -177,8 +177,31 @@ final class CasesServlet extends HttpServlet {
       case "dispatch" -> async.dispatch("/cases/ends/writer");
       case "throw" -> async.dispatch("/cases/ends/throw");
       case "timeout" -> seen.add("suspended");
+      case "timeout-heard" -> noteHeaderAtTimeout(async, response);
       default -> throw new IllegalArgumentException(way);
     }
+  }
+
+  /** Until this listener has run, a worker of the application may be setting headers. */
+  private void noteHeaderAtTimeout(AsyncContext async, HttpServletResponse response) {
+    async.addListener(
+        new AsyncListener() {
+          @Override
+          public void onTimeout(AsyncEvent event) {
+            seen.add("Connection: " + response.getHeader("Connection"));
+            async.complete();
+          }
+
+          @Override
+          public void onComplete(AsyncEvent event) {}
+
+          @Override
+          public void onError(AsyncEvent event) {}
+
+          @Override
+          public void onStartAsync(AsyncEvent event) {}
+        });
+    seen.add("suspended");
   }
 
   private void events(String way, HttpServletRequest request, HttpServletResponse response)

@@ -200,6 +200,17 @@ abstract class FilterSuite extends FilterStreamSuite {
   }
 
   @Test
+  void timeoutLeavesTheHeadersAloneUntilTheApplicationsListenerHasRun() throws Exception {
+    start();
+    RawClient client = pausedAt("suspended", "async/timeout-heard");
+    drain();
+
+    assertThat(client.read().closes(), is(true));
+    assertThat(cases.seen(), not(hasItem("Connection: close")));
+    assertClean(1, 0, 0);
+  }
+
+  @Test
   void requestsThatEndedWhileServingLeaveNothingInFlight() throws Exception {
     start();
     cases.releaseAll();

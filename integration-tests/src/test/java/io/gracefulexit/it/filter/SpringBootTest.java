@@ -57,6 +57,7 @@ class SpringBootTest {
             Build.JAVA,
             "-XX:TieredStopAtLevel=1",
             "-XX:+UseSerialGC",
+            "-DgracefulExit.eventStreamGrace=0",
             "-cp",
             target.resolve("classes") + File.pathSeparator + target.resolve(container) + "/*",
             "io.gracefulexit.it.boot.On" + container,

@@ -12,6 +12,7 @@ import static org.hamcrest.Matchers.matchesPattern;
 import static org.hamcrest.Matchers.not;
 import static org.hamcrest.Matchers.startsWith;
 
+import io.gracefulexit.Phase;
 import io.gracefulexit.Report;
 import io.gracefulexit.it.client.RawClient;
 import io.gracefulexit.it.client.RawHttp2;
@@ -249,6 +250,21 @@ class Http2Test extends JettyTest {
         containsInAnyOrder(is(FIRST_GOAWAY), matchesPattern("3: 200 (data: \\d+\n\n)+")));
     soon().until(app::writeFailed, contains("a"));
     assertClean(1, 0, 0);
+  }
+
+  @Test
+  void asyncTaskWhoseClientLeftBeforeTheDrainIsWaitedFor() throws Exception {
+    start();
+    open().get(3, "/async-task?id=a");
+    awaitStarted("a task");
+    socket.close();
+    awaitInFlight(0);
+    drain();
+    Thread.sleep(1000);
+
+    assertThat(exit.phase(), is(Phase.DRAINING));
+    app.release("a");
+    assertClean(0, 0, 0);
   }
 
   @Test

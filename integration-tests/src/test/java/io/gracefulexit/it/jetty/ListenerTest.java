@@ -3,8 +3,10 @@ package io.gracefulexit.it.jetty;
 import static org.hamcrest.MatcherAssert.assertThat;
 import static org.hamcrest.Matchers.containsInAnyOrder;
 import static org.hamcrest.Matchers.containsString;
+import static org.hamcrest.Matchers.greaterThanOrEqualTo;
 import static org.hamcrest.Matchers.hasItem;
 import static org.hamcrest.Matchers.is;
+import static org.hamcrest.Matchers.lessThan;
 import static org.hamcrest.Matchers.stringContainsInOrder;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 
@@ -18,6 +20,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
+import java.net.Socket;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -88,14 +91,85 @@ class ListenerTest extends JettyTest {
   }
 
   @Test
-  void halfARequestAtTheDeadlineIsNamed() throws Exception {
+  void halfARequestAtTheDeadlineLeavesTheExitClean() throws Exception {
     options.suicideTimeout(Duration.ofSeconds(1));
     start();
     idleConnection().send("GET /qu");
     drain();
 
-    assertThat(report().outcome(), is(Report.Outcome.TIMED_OUT));
-    assertThat(report().awaited().get(0).name(), is("1 half-sent request"));
+    assertClean(0, 0, 0);
+  }
+
+  @Test
+  void halfARequestIsClosedLikeAnIdleConnectionAfterFiveSeconds() throws Exception {
+    jetty.listen(1).setIdleTimeout(0);
+    start();
+    RawClient client = idleConnection().send("GET /hel");
+    drain();
+
+    assertClean(0, 0, 0);
+    assertThat(client.isAtEnd(), is(true));
+    assertThat(report().phaseTimes().get(Phase.DRAINING).toSeconds(), greaterThanOrEqualTo(5L));
+  }
+
+  @Test
+  void clientThatStopsReadingIsGivenUpOnAfterTheIdleTimeoutAndNamed() throws Exception {
+    LogLines log = new LogLines();
+    options.logger(log);
+    jetty.listen(1).setIdleTimeout(2000);
+    start();
+    inFlight("/download?bytes=600000", "a");
+    drain();
+
+    assertThat(report().outcome(), is(Report.Outcome.CLEAN));
+    assertThat(log.lines, hasItem(stringContainsInOrder("Giving up on", "bytes for 127.0.0.1")));
+  }
+
+  @Test
+  void successorOnThePortHoldsNothingUpWithItsSlowClient() throws Exception {
+    start();
+    assertThat(inFlight("/download?bytes=600000", "a").read().status(), is(200));
+    RawClient last = inFlight("/blocking", "b");
+    drain();
+    soon().until(() -> RawClient.isRefused(port));
+    ServerSocket successor =
+        closeAfter(new ServerSocket(port, 1, InetAddress.getLoopbackAddress()));
+    connect();
+    try (Socket closedWithBytesUnsent = successor.accept()) {
+      closedWithBytesUnsent.getOutputStream().write(new byte[600_000]);
+    }
+
+    app.release("b");
+
+    assertThat(last.read().text(), is("done b"));
+    assertThat(report().outcome(), is(Report.Outcome.CLEAN));
+    assertThat(report().phaseTimes().get(Phase.DRAINING).toSeconds(), lessThan(20L));
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {0, 1})
+  void connectionsThatWaitBehindAConnectionLimitAreServed(int acceptors) throws Exception {
+    jetty.listen(acceptors);
+    NetworkConnectionLimit limit = new NetworkConnectionLimit(4, jetty.server);
+    jetty.server.addBean(limit);
+    start();
+    List<RawClient> clients = new ArrayList<>();
+    for (int i = 0; i < 12; i++) {
+      clients.add(connect().post("/blocking?id=" + i, "pay"));
+      if (i < 4) {
+        awaitStarted("" + i);
+      }
+    }
+    drain();
+    soon().until(() -> RawClient.isRefused(port));
+
+    app.releaseAll();
+
+    for (int i = 0; i < 12; i++) {
+      assertThat(clients.get(i).read().summary(), is("200 done " + i + ", close"));
+    }
+    assertThat(report().outcome(), is(Report.Outcome.CLEAN));
+    assertThat(limit.getMaxNetworkConnectionCount(), is(4));
   }
 
   @Test

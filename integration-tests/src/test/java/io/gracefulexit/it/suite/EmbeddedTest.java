@@ -33,6 +33,7 @@ public abstract class EmbeddedTest {
           .exitProcess(false)
           .signals()
           .force(true)
+          .eventStreamGrace(Duration.ZERO)
           .suicideTimeout(Duration.ofSeconds(60))
           .lastRequestWindow(Duration.ofMillis(300));
   protected GracefulExit exit;

@@ -1,10 +1,12 @@
 package io.gracefulexit.it.suite;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.hamcrest.MatcherAssert.assertThat;
 import static org.hamcrest.Matchers.contains;
 import static org.hamcrest.Matchers.containsString;
 import static org.hamcrest.Matchers.hasItem;
 import static org.hamcrest.Matchers.is;
+import static org.hamcrest.Matchers.lessThan;
 import static org.hamcrest.Matchers.matchesPattern;
 import static org.hamcrest.Matchers.not;
 import static org.hamcrest.Matchers.nullValue;
@@ -18,16 +20,22 @@ import io.gracefulexit.it.client.RawClient;
 import io.gracefulexit.it.client.RawResponse;
 import java.io.IOException;
 import java.net.URI;
+import java.net.URLEncoder;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** What the promise means for HTTP/1.1 requests. Each adapter and container inherits it. */
 public abstract class RequestSuite extends EmbeddedTest {
   /** More than the kernel's buffers on loopback hold. */
   protected static final int LARGE = 24 << 20;
+
+  /** More than a client's buffer on loopback holds, and less than the server's. */
+  protected static final int IN_THE_KERNEL = 600_000;
 
   /** Longer than the second after which Jetty's own graceful stop cuts a quiet connection. */
   protected static final long STALL_MILLIS = 2500;
@@ -259,6 +267,25 @@ public abstract class RequestSuite extends EmbeddedTest {
   }
 
   @Test
+  void rejectedBodyThatTricklesHoldsTheDrainForOnlyAFewSeconds() throws Exception {
+    RawClient client = connectionToReject();
+    client.send(RawClient.head("POST", "/upload?id=a", "Content-Length: 1000") + "1");
+    assertThat(client.read().status(), is(503));
+
+    try {
+      while (exit.phase() == Phase.DRAINING) {
+        client.send("1");
+        Thread.sleep(200);
+      }
+    } catch (IOException closed) {
+      // The server has stopped reading.
+    }
+
+    assertClean(0, 0, 1);
+    assertThat(report().phaseTimes().get(Phase.DRAINING).toSeconds(), lessThan(20L));
+  }
+
+  @Test
   void clientThatExpectsContinueReadsItsRejection() throws Exception {
     RawClient client = connectionToReject();
 
@@ -289,6 +316,96 @@ public abstract class RequestSuite extends EmbeddedTest {
     assertThat(client.readBody(head).text(), matchesPattern("(data: \\d+\n\n)+"));
     soon().until(app::writeFailed, contains("a"));
     assertClean(1, 0, 0);
+    assertThat(report().ended(), is(new Report.Ended(1, 0)));
+  }
+
+  @ParameterizedTest
+  @CsvSource({"POST, 0", "GET, 30"})
+  void streamedAnswerIsWholeIfItCannotBeResumedOrIsInItsGrace(String method, int graceSeconds)
+      throws Exception {
+    options.eventStreamGrace(Duration.ofSeconds(graceSeconds));
+    start();
+    RawClient client =
+        connect().send(RawClient.head(method, "/events-counted?id=a&count=8&gap=80"));
+    RawResponse head = client.readHead();
+    drain();
+
+    assertThat(client.readBody(head).text(), matchesPattern("(data: \\d\n\n){8}"));
+    assertClean(1, 0, 0);
+    assertThat(report().ended(), is(new Report.Ended(0, 0)));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"/events", "/events-counted?count=9&gap=1700"})
+  void graceNeverMakesTheDrainMissItsDeadline(String path) throws Exception {
+    options.eventStreamGrace(Duration.ofMinutes(1)).suicideTimeout(Duration.ofSeconds(3));
+    start();
+    RawClient client = inFlight(path, "a");
+    RawResponse head = client.readHead();
+    drain();
+
+    assertThat(client.readBody(head).text(), matchesPattern("(data: \\d+\n\n){2,}"));
+    assertClean(1, 0, 0);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"retry: 3000\n: connected\n", "id: 0\n"})
+  void eventStreamThatHasSentOnlyAPreambleIsEnded(String preamble) throws Exception {
+    options.suicideTimeout(Duration.ofSeconds(10));
+    start();
+    RawClient client = inFlight("/events-preamble?text=" + URLEncoder.encode(preamble, UTF_8), "a");
+    RawResponse head = client.readHead();
+    drain();
+
+    assertThat(client.readBody(head).text(), is(preamble));
+    assertClean(1, 0, 0);
+  }
+
+  @Test
+  void trailerThatIsSetAfterTheBodyArrivesAsWhileServing() throws Exception {
+    start();
+    app.release("before");
+    String whileServing = trailerOf(inFlight("/trailer", "before"));
+    awaitInFlight(0);
+    RawClient client = inFlight("/trailer", "a");
+    drain();
+
+    app.release("a");
+
+    assertThat(List.of(whileServing, trailerOf(client)), contains("before", "a"));
+    assertClean(1, 0, 0);
+  }
+
+  private static String trailerOf(RawClient client) throws IOException {
+    assertThat(client.readHead().header("Transfer-Encoding"), is("chunked"));
+    String body = "";
+    while (!body.endsWith("\r\n\r\n")) {
+      body += (char) client.readFully(1)[0];
+    }
+    return body.replaceAll("(?si).*\r\n0\r\n(?:X-Sum: )?", "").strip();
+  }
+
+  @Test
+  void largeResponseThatIsStillInTheKernelIsWaitedFor() throws Exception {
+    start();
+    RawClient client = connect().get("/download?id=a&bytes=" + IN_THE_KERNEL, "Connection: close");
+    awaitStarted("a");
+    drain();
+    Thread.sleep(1500);
+
+    assertThat(exit.phase(), is(Phase.DRAINING));
+    assertThat(client.read().body().length, is(IN_THE_KERNEL));
+    assertThat(report().outcome(), is(Report.Outcome.CLEAN));
+  }
+
+  @Test
+  void undeliveredBytesAtTheDeadlineMeanCodeOne() throws Exception {
+    options.suicideTimeout(Duration.ofSeconds(2));
+    start();
+    inFlight("/download?bytes=" + IN_THE_KERNEL, "a");
+    drain();
+
+    assertThat(report().outcome(), is(Report.Outcome.TIMED_OUT));
   }
 
   @Test

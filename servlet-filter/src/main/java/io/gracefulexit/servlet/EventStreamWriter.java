@@ -1,7 +1,8 @@
 package io.gracefulexit.servlet;
 
-import io.gracefulexit.host.EventBoundary;
+import io.gracefulexit.eventstream.EventStream;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.function.IntUnaryOperator;
 import org.jspecify.annotations.Nullable;
 
@@ -10,16 +11,11 @@ import org.jspecify.annotations.Nullable;
  * thread, at a write. An async one is completed, which any thread may do while no write is going
  * on.
  */
-final class EventStream {
+final class EventStreamWriter {
   private static final int MOST_CAUSES = 16;
 
   private final Exchange exchange;
-  private final EventBoundary boundary = new EventBoundary();
-  private int writers;
-  private boolean due;
-  private boolean truncated;
-  private boolean ended;
-  private boolean cancelled;
+  private final EventStream events;
 
   /** Sends the first units, bytes or characters, of what the application is writing. */
   interface Write {
@@ -29,12 +25,9 @@ final class EventStream {
   /**
    * @param begun whether something was written before the response became an event stream
    */
-  EventStream(Exchange exchange, boolean begun) {
+  EventStreamWriter(Exchange exchange, boolean begun) {
     this.exchange = exchange;
-    if (begun) {
-      // It went by unseen, so take it for the start of an event.
-      boundary.accept('?');
-    }
+    this.events = new EventStream(exchange.attachment(), begun, this::endIfQuiet);
   }
 
   /** Whether the failure comes from a write to a stream that the drain has ended. */
@@ -57,26 +50,22 @@ final class EventStream {
     return taken;
   }
 
-  synchronized boolean isEnded() {
-    return ended;
+  boolean isEnded() {
+    return events.isEnded();
   }
 
   /** The application wants to close it. Returns false if the drain has done so already. */
-  synchronized boolean yieldToClose() {
-    cancelled = true;
-    return !ended;
+  boolean yieldToClose() {
+    return events.cancel();
   }
 
   /** The response has become something else. */
-  synchronized void cancel() {
-    cancelled = true;
+  void cancel() {
+    events.cancel();
   }
 
-  void endSoon() {
-    synchronized (this) {
-      due = true;
-    }
-    endIfQuiet();
+  void scheduleEnd(Duration soonest) {
+    events.scheduleEnd(soonest);
   }
 
   /** Safe from any thread. */
@@ -92,16 +81,17 @@ final class EventStream {
    * boundary that the write has, and fails if that left anything out.
    */
   void write(int length, IntUnaryOperator unitAt, Write write) throws IOException {
-    int count = admit(length, unitAt);
+    int count = events.beginWrite(length, unitAt);
+    if (count == EventStream.REFUSED) {
+      throw new EndedException();
+    }
     try {
       if (count > 0 || length == 0) {
         exchange.output().mayStream();
         write.send(count);
       }
     } finally {
-      synchronized (this) {
-        writers--;
-      }
+      events.endWrite();
     }
     if (claimEnd()) {
       end();
@@ -111,36 +101,17 @@ final class EventStream {
     }
   }
 
-  private synchronized int admit(int length, IntUnaryOperator unitAt) throws EndedException {
-    if (ended || truncated) {
-      throw new EndedException();
-    }
-    int lastBoundary = boundary.isBetweenEvents() ? 0 : -1;
-    for (int i = 0; i < length; i++) {
-      boundary.accept(unitAt.applyAsInt(i));
-      if (boundary.isBetweenEvents()) {
-        lastBoundary = i + 1;
-      }
-    }
-    writers++;
-    if (!due || cancelled || lastBoundary < 0 || lastBoundary == length) {
-      return length;
-    }
-    truncated = true;
-    return lastBoundary;
+  private boolean claimEnd() {
+    return events.claimEnd(this::hasNoPendingWrite);
   }
 
   /** Jetty aborts a response that is completed while a non-blocking write is pending. */
-  private synchronized boolean claimEnd() {
-    if (!due || ended || cancelled || writers > 0 || !(truncated || boundary.isBetweenEvents())) {
-      return false;
-    }
+  private boolean hasNoPendingWrite() {
     try {
-      ended = exchange.output().isReady();
+      return exchange.output().isReady();
     } catch (IllegalStateException completedMeanwhile) {
       return false;
     }
-    return ended;
   }
 
   private void end() throws IOException {

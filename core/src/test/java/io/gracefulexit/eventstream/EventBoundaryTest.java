@@ -1,4 +1,4 @@
-package io.gracefulexit.host;
+package io.gracefulexit.eventstream;
 
 import static org.hamcrest.MatcherAssert.assertThat;
 import static org.hamcrest.Matchers.is;
@@ -17,6 +17,7 @@ class EventBoundaryTest {
         "data: a\r\r",
         "data: a\r\n\n",
         ": heartbeat\n",
+        "retry: 3000\n: connected\n",
         "id: 1\ndata: a\n\n: heartbeat\r\n"
       })
   void aStreamMayEndAfter(String text) {
@@ -27,6 +28,8 @@ class EventBoundaryTest {
   @ValueSource(
       strings = {
         "d",
+        "id: 1\nretry: 3000\n",
+        "retry: 30",
         "data: a\n",
         "data: a\r\n",
         "data: a\r",
@@ -47,6 +50,20 @@ class EventBoundaryTest {
   })
   void anEventStreamIsKnownByItsType(String type, boolean expected) {
     assertThat(EventBoundary.isEventStream(type), is(expected));
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "'id: 1|event: a|', false",
+    "': padding', false",
+    "'data: a||id: 2|', false",
+    "'id: 1|da', true",
+    "'data: a|id: 1|', true"
+  })
+  void anUnfinishedEventHoldsDataFromItsFirstDataLine(String lines, boolean expected) {
+    EventBoundary boundary = new EventBoundary();
+    lines.replace('|', '\n').chars().forEach(boundary::accept);
+    assertThat(boundary.holdsData(), is(expected));
   }
 
   private static boolean mayEndAfter(String text) {

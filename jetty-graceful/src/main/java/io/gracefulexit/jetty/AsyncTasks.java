@@ -1,0 +1,57 @@
+package io.gracefulexit.jetty;
+
+import io.gracefulexit.host.Attachment;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+
+/**
+ * Finds the tasks of {@code AsyncContext.start} that outlive their request, which Jetty ends when
+ * an HTTP/2 client leaves before the drain. Jetty keeps no record of them, so only stacks show
+ * them.
+ */
+final class AsyncTasks {
+  private final Attachment attachment;
+  private volatile List<Thread> running = List.of();
+
+  AsyncTasks(Attachment attachment) {
+    this.attachment = attachment;
+  }
+
+  /** Call it when no request is left. Completes when the tasks that run now have ended. */
+  CompletableFuture<?> awaitAll() {
+    running =
+        Thread.getAllStackTraces().entrySet().stream()
+            .filter(thread -> isInTask(thread.getValue()))
+            .map(Map.Entry::getKey)
+            .toList();
+    CompletableFuture<Void> ended = new CompletableFuture<>();
+    poll(ended);
+    return ended;
+  }
+
+  private void poll(CompletableFuture<Void> ended) {
+    running = running.stream().filter(thread -> isInTask(thread.getStackTrace())).toList();
+    if (running.isEmpty()) {
+      ended.complete(null);
+    } else {
+      attachment.after(Link.LOOK_AGAIN, () -> poll(ended));
+    }
+  }
+
+  private static boolean isInTask(StackTraceElement[] frames) {
+    return Arrays.stream(frames)
+            .noneMatch(frame -> frame.getClassName().equals("java.lang.Shutdown"))
+        && Arrays.stream(frames)
+            .anyMatch(
+                frame ->
+                    frame.getClassName().startsWith("org.eclipse.jetty.")
+                        && frame.getClassName().endsWith(".AsyncContextState")
+                        && frame.getMethodName().startsWith("lambda$start"));
+  }
+
+  List<String> describe() {
+    return running.stream().map(thread -> "an async task on " + thread.getName()).toList();
+  }
+}

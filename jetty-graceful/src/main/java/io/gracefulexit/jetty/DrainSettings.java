@@ -1,0 +1,66 @@
+package io.gracefulexit.jetty;
+
+import java.lang.reflect.Method;
+import java.util.Deque;
+import java.util.List;
+import java.util.concurrent.ConcurrentLinkedDeque;
+import org.eclipse.jetty.io.SelectorManager;
+import org.eclipse.jetty.server.ConnectionFactory;
+import org.eclipse.jetty.server.Connector;
+import org.eclipse.jetty.server.HttpConfiguration;
+
+/** Changes the settings of a connector that would lose work in a drain, and puts them back. */
+final class DrainSettings {
+  /** By name, since each of the two limits is missing or deprecated in some release of Jetty. */
+  private static final List<String> LIMITS = List.of("MaxNetworkConnectionCount", "MaxConnections");
+
+  private final Deque<Runnable> undo = new ConcurrentLinkedDeque<>();
+
+  /**
+   * When an HTTP/2 client leaves, Jetty ends its async request while the application works on. With
+   * this off the request lasts until the application completes it, as it does on HTTP/1.1.
+   */
+  void keepAsyncRequests(Connector connector) {
+    for (ConnectionFactory factory : connector.getConnectionFactories()) {
+      if (factory instanceof HttpConfiguration.ConnectionFactory http
+          && http.getHttpConfiguration().isNotifyRemoteAsyncErrors()) {
+        http.getHttpConfiguration().setNotifyRemoteAsyncErrors(false);
+        undo.push(() -> http.getHttpConfiguration().setNotifyRemoteAsyncErrors(true));
+      }
+    }
+  }
+
+  /**
+   * A connection limit would close the connections that the drain takes from the accept queue. No
+   * more can come after them, so the length of that queue is the limit from here on.
+   */
+  void liftConnectionLimits(Connector connector) {
+    for (Object limit : connector.getBeans(SelectorManager.AcceptListener.class)) {
+      for (String property : LIMITS) {
+        try {
+          Object most = limit.getClass().getMethod("get" + property).invoke(limit);
+          Method setter = limit.getClass().getMethod("set" + property, int.class);
+          setter.invoke(limit, Integer.MAX_VALUE);
+          undo.push(() -> restoreLimit(setter, limit, most));
+        } catch (ReflectiveOperationException notALimit) {
+          // Other listeners close no connections.
+        }
+      }
+    }
+  }
+
+  private static void restoreLimit(Method setter, Object limit, Object most) {
+    try {
+      setter.invoke(limit, most);
+    } catch (ReflectiveOperationException e) {
+      throw new IllegalStateException("Can't restore " + limit, e);
+    }
+  }
+
+  /** Undoes the changes from the last to the first, since connectors may share a limit. */
+  void restore() {
+    for (Runnable change = undo.poll(); change != null; change = undo.poll()) {
+      change.run();
+    }
+  }
+}

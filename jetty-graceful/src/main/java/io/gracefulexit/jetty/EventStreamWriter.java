@@ -1,0 +1,142 @@
+package io.gracefulexit.jetty;
+
+import io.gracefulexit.eventstream.EventStream;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import org.eclipse.jetty.http.MetaData;
+import org.eclipse.jetty.io.EofException;
+import org.eclipse.jetty.server.HttpStream;
+import org.eclipse.jetty.util.BufferUtil;
+import org.eclipse.jetty.util.Callback;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Passes on the writes of an {@link EventStream}, and sends its last chunk. Jetty allows one write
+ * at a time, so the end waits for the application's write, and fails all that follow.
+ */
+final class EventStreamWriter {
+  private final HttpStream stream;
+  private final Port port;
+  private final MetaData.Request request;
+  private final Consumer<CompletableFuture<?>> onEnded;
+  private final EventStream events;
+  private final CompletableFuture<Void> handlerReturned = new CompletableFuture<>();
+
+  /** Completes when our last chunk is out. A failure before that would make Jetty drop it. */
+  private final Callback.Completable end = new Callback.Completable();
+
+  private volatile boolean committed;
+
+  /**
+   * @param onEnded gets what completes once the application knows that its last write succeeded
+   */
+  EventStreamWriter(
+      HttpStream stream,
+      Port port,
+      MetaData.Request request,
+      Consumer<CompletableFuture<?>> onEnded) {
+    this.stream = stream;
+    this.port = port;
+    this.request = request;
+    this.onEnded = onEnded;
+    this.events =
+        new EventStream(
+            port.attachment(), false, () -> endIfDue(CompletableFuture.completedFuture(null)));
+  }
+
+  /** For a stream that began while its handler ran: the exchange completes it at the return. */
+  CompletableFuture<Void> handlerReturned() {
+    return handlerReturned;
+  }
+
+  void send(
+      MetaData.@Nullable Response response,
+      boolean last,
+      @Nullable ByteBuffer content,
+      Callback callback) {
+    if (last) {
+      if (events.cancel()) {
+        stream.send(request, response, true, content, callback);
+      } else {
+        refuse(BufferUtil.isEmpty(content), callback);
+      }
+      return;
+    }
+    ByteBuffer all = content == null ? BufferUtil.EMPTY_BUFFER : content;
+    int count = events.beginWrite(all.remaining(), index -> all.get(all.position() + index));
+    if (count == EventStream.REFUSED) {
+      refuse(false, callback);
+      return;
+    }
+    ByteBuffer allowed =
+        count == all.remaining() ? content : all.duplicate().limit(all.position() + count);
+    stream.send(request, response, false, allowed, new Written(all, callback));
+    if (response != null) {
+      committed = true;
+      if (port.isSayingGoodbye()) {
+        endSoon();
+      }
+    }
+  }
+
+  /** An application that only closes the response has lost nothing. */
+  private void refuse(boolean onlyCloses, Callback callback) {
+    end.whenComplete(
+        (result, failure) -> {
+          if (onlyCloses) {
+            callback.succeeded();
+          } else {
+            callback.failed(ended());
+          }
+        });
+  }
+
+  /** The type is the one that Jetty uses for a client that has left. */
+  static EofException ended() {
+    return new EofException("The server is shutting down, and has ended this event stream");
+  }
+
+  /** The application is done with the response, and Jetty may give the stream to the next one. */
+  void completed() {
+    events.cancel();
+  }
+
+  /** Until the head has been passed on, the end would overtake it. The commit then calls again. */
+  void endSoon() {
+    if (committed) {
+      events.scheduleEnd(Duration.ZERO);
+    }
+  }
+
+  private void endIfDue(CompletableFuture<?> lastWriteReported) {
+    if (events.claimEnd(() -> true)) {
+      stream.send(
+          request, null, true, null, Callback.from(() -> onEnded.accept(lastWriteReported), end));
+    }
+  }
+
+  /** Lets the end in between the application's write and its next. */
+  private final class Written extends Callback.Nested {
+    private final ByteBuffer content;
+
+    Written(ByteBuffer content, Callback callback) {
+      super(callback);
+      this.content = content;
+    }
+
+    @Override
+    public void succeeded() {
+      if (content.hasRemaining()) {
+        // The write was cut at the end of an event, and Jetty expects a write to use up its buffer.
+        content.position(content.limit());
+      }
+      events.endWrite();
+      CompletableFuture<Void> reported = new CompletableFuture<>();
+      endIfDue(reported);
+      super.succeeded();
+      reported.complete(null);
+    }
+  }
+}
