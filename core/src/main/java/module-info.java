@@ -31,4 +31,7 @@ module io.gracefulexit {
   exports io.gracefulexit.process to
       io.gracefulexit.jetty,
       io.gracefulexit.servlet;
+  exports io.gracefulexit.websocket to
+      io.gracefulexit.jetty,
+      io.gracefulexit.servlet;
 }
