@@ -4,12 +4,8 @@ import java.lang.reflect.Field;
 import java.lang.reflect.Method;
 import org.eclipse.jetty.http.HttpParser;
 import org.eclipse.jetty.io.Connection;
-import org.eclipse.jetty.util.Callback;
-import org.eclipse.jetty.websocket.core.CloseStatus;
-import org.eclipse.jetty.websocket.core.Frame;
-import org.eclipse.jetty.websocket.core.WebSocketCoreSession;
 
-/** The three things that Jetty's public API doesn't offer. All are used only during a drain. */
+/** The two things about HTTP that Jetty's public API doesn't offer. Both are for a drain. */
 final class JettyInternals {
   private JettyInternals() {}
 
@@ -52,44 +48,6 @@ final class JettyInternals {
       };
     } catch (ReflectiveOperationException | RuntimeException hidden) {
       return () -> {};
-    }
-  }
-
-  /** A class of its own, because it can't be loaded without Jetty's WebSocket jars. */
-  static final class WebSocket {
-    private final WebSocketCoreSession session;
-
-    WebSocket(Connection connection) throws ReflectiveOperationException {
-      Field field = connection.getClass().getDeclaredField("coreSession");
-      field.setAccessible(true);
-      session = (WebSocketCoreSession) field.get(connection);
-    }
-
-    boolean isOpening() {
-      return !session.isOutputOpen() && !session.isInputOpen() && !session.isClosed();
-    }
-
-    /** Completes when the messages that are queued now have been written. */
-    void flush(Callback written) {
-      if (session.isOutputOpen()) {
-        session.flush(written);
-      } else {
-        written.succeeded();
-      }
-    }
-
-    void close(int code, Callback sent) {
-      if (session.isOutputOpen()) {
-        // Jetty takes 1001 and 1012 for errors: it drops queued messages and doesn't await the
-        // answer. So the frame is a normal close to Jetty, and has the real code on the wire.
-        Frame frame = CloseStatus.toFrame(CloseStatus.NORMAL);
-        session.sendFrame(
-            frame.setPayload(CloseStatus.asPayloadBuffer(code, "Server shutting down")),
-            sent,
-            false);
-      } else {
-        sent.succeeded();
-      }
     }
   }
 }

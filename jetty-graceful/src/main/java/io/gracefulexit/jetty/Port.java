@@ -142,6 +142,7 @@ final class Port implements SelectorManager.AcceptListener, Connection.Listener 
             requests.add(exchange);
           }
         });
+    requests.addAll(webSockets.runningCallbacks());
     return requests;
   }
 

@@ -1,8 +1,11 @@
 package io.gracefulexit.jetty;
 
-import io.gracefulexit.host.Attachment;
-import io.gracefulexit.options.Option;
+import io.gracefulexit.host.InFlight;
+import io.gracefulexit.websocket.OpenWebSockets;
+import io.gracefulexit.websocket.TrackedWebSocket;
+import io.gracefulexit.websocket.Transport;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
@@ -10,18 +13,15 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import org.eclipse.jetty.io.Connection;
 import org.eclipse.jetty.util.Callback;
 import org.eclipse.jetty.util.component.Graceful;
+import org.jspecify.annotations.Nullable;
 
-/**
- * A connector's WebSockets, over HTTP/1 or HTTP/2 and by any API. Each is waited for until its
- * connection has closed, which Jetty reports after the application's {@code onClose}.
- */
+/** Reports a connector's WebSockets to the drain, over HTTP/1 or HTTP/2 and by any API. */
 final class WebSockets {
-  /** Jetty reports a connection a moment before its session can send. */
-  private static final Duration OPENING = Duration.ofMillis(20);
-
   private final Port port;
-  private final Map<Connection, Socket> sockets = new ConcurrentHashMap<>();
+  private final Map<Connection, Socket> connected = new ConcurrentHashMap<>();
+  private final AtomicBoolean warned = new AtomicBoolean();
   private final AtomicBoolean fellBack = new AtomicBoolean();
+  private @Nullable OpenWebSockets sockets;
 
   WebSockets(Port port) {
     this.port = port;
@@ -35,72 +35,118 @@ final class WebSockets {
         .equals("org.eclipse.jetty.websocket.core.WebSocketConnection");
   }
 
+  /** The port makes this object before the port has its attachment. */
+  private synchronized OpenWebSockets sockets() {
+    if (sockets == null) {
+      sockets = new OpenWebSockets(port.attachment());
+    }
+    return sockets;
+  }
+
+  /** Jetty calls this just before the application's {@code onOpen}, on the same thread. */
   void opened(Connection connection) {
-    Socket socket = new Socket(connection);
-    if (!sockets.containsKey(connection) && port.opened()) {
-      sockets.put(connection, socket);
+    if (!connected.containsKey(connection) && port.opened()) {
+      Socket socket = sockets().add(tracked -> new Socket(connection, tracked));
+      connected.put(connection, socket);
       if (!connection.getEndPoint().isOpen()) {
         // It closed before the upgrade, so Jetty told the old connection, and won't tell this one.
-        closed(connection);
-      } else if (port.isSayingGoodbye()) {
-        socket.closeSoon();
+        connected.remove(connection);
+        socket.tracked.closed();
       }
     }
   }
 
   void closed(Connection connection) {
-    if (sockets.remove(connection) != null) {
-      port.closed();
+    Socket socket = connected.remove(connection);
+    if (socket != null) {
+      socket.disconnected();
     }
   }
 
   void sayGoodbye() {
-    sockets.values().forEach(Socket::closeSoon);
+    sockets().drain(Objects.requireNonNullElse(port.window(), Duration.ZERO));
   }
 
-  /** One that was not behind and has had its goodbye is not work, even if it never answers. */
   long unfinished() {
-    return sockets.values().stream().filter(socket -> !socket.toldGoodbye).count();
+    return sockets().unfinished();
+  }
+
+  List<InFlight> runningCallbacks() {
+    return sockets().runningCallbacks();
   }
 
   /** Jetty's own goodbye always says 1001, and drops queued messages. */
-  private void fallBack(Throwable cause) {
+  private void fallBack() {
     if (!fellBack.getAndSet(true)) {
-      port.attachment()
-          .warn("Can't reach WebSocket sessions, so Jetty closes them its own way: " + cause);
       port.connector().getServer().getContainedBeans(Graceful.class).stream()
           .filter(bean -> bean.getClass().getName().endsWith("SessionTracker"))
           .forEach(Graceful::shutdown);
     }
   }
 
-  private final class Socket {
-    private final Connection connection;
-    private final Attachment attachment = port.attachment();
-    private final AtomicBoolean scheduled = new AtomicBoolean();
-    private volatile boolean toldGoodbye;
+  private void warnOnce(String message) {
+    if (!warned.getAndSet(true)) {
+      port.attachment().warn(message);
+    }
+  }
 
-    Socket(Connection connection) {
+  private final class Socket implements Transport {
+    private final Connection connection;
+    private final TrackedWebSocket tracked;
+
+    /** Null if Jetty's internals are not as expected. */
+    private final @Nullable WebSocketInternals session;
+
+    Socket(Connection connection, TrackedWebSocket tracked) {
       this.connection = connection;
+      this.tracked = tracked;
+      this.session = reach(connection, tracked);
     }
 
-    void closeSoon() {
-      if (attachment.options().get(Option.DISCONNECT_WEB_SOCKETS) && !scheduled.getAndSet(true)) {
-        attachment.after(attachment.nextCloseDelay(), this::flush);
+    private @Nullable WebSocketInternals reach(Connection opened, TrackedWebSocket events) {
+      try {
+        return WebSocketInternals.install(opened, events, WebSockets.this::warnOnce);
+      } catch (ReflectiveOperationException | RuntimeException | LinkageError e) {
+        warnOnce(
+            "Can't reach WebSocket sessions, so Jetty will close them its own way, and a drain"
+                + " won't wait for their callbacks: "
+                + e);
+        return null;
       }
     }
 
-    private void flush() {
-      try {
-        JettyInternals.WebSocket session = new JettyInternals.WebSocket(connection);
-        if (session.isOpening()) {
-          attachment.after(OPENING, this::flush);
-        } else {
-          session.flush(Callback.from(() -> closeOnceRead(session, connection.getBytesOut())));
-        }
-      } catch (ReflectiveOperationException | RuntimeException | LinkageError e) {
-        fallBack(e);
-        awaitAnswer();
+    void disconnected() {
+      if (session == null) {
+        tracked.closed();
+      } else {
+        session.disconnected();
+      }
+    }
+
+    @Override
+    public String path() {
+      return session == null ? "" : session.path();
+    }
+
+    @Override
+    public boolean isOpen() {
+      return session == null ? connection.getEndPoint().isOpen() : session.isOutputOpen();
+    }
+
+    @Override
+    public void close(int code, Runnable sent) {
+      // The caller may be in the middle of reading a frame, and Jetty's own close may block.
+      port.attachment().after(Duration.ZERO, () -> flushAndClose(code, sent));
+    }
+
+    private void flushAndClose(int code, Runnable sent) {
+      WebSocketInternals reached = session;
+      if (reached == null) {
+        fallBack();
+        sent.run();
+      } else {
+        reached.flush(
+            Callback.from(() -> closeOnceRead(reached, connection.getBytesOut(), code, sent)));
       }
     }
 
@@ -110,24 +156,34 @@ final class WebSockets {
      * that may never happen: then the frame goes, and only an answer or the idle timeout ends the
      * wait.
      */
-    private void closeOnceRead(JettyInternals.WebSocket session, long flushed) {
+    private void closeOnceRead(WebSocketInternals reached, long flushed, int code, Runnable sent) {
       boolean behind =
-          sockets.containsKey(connection) && port.linkOf(connection).isResponseUnread();
+          connected.containsKey(connection) && port.linkOf(connection).isResponseUnread();
       if (behind && connection.getBytesOut() == flushed) {
-        attachment.after(Link.LOOK_AGAIN, () -> closeOnceRead(session, flushed));
+        port.attachment().after(Link.LOOK_AGAIN, () -> closeOnceRead(reached, flushed, code, sent));
       } else {
-        session.close(
-            attachment.options().get(Option.WEB_SOCKET_CLOSE_CODE),
-            behind ? Callback.NOOP : Callback.from(this::awaitAnswer));
+        reached.close(code, behind ? Callback.NOOP : Callback.from(sent));
       }
     }
 
-    /** The close frame has left, behind every queued message. */
-    private void awaitAnswer() {
-      toldGoodbye = true;
-      attachment.after(
-          Objects.requireNonNullElse(port.window(), Duration.ZERO),
-          () -> connection.getEndPoint().close());
+    @Override
+    public boolean reportsAnswer() {
+      return true;
+    }
+
+    @Override
+    public void abort() {
+      connection.getEndPoint().close();
+    }
+
+    @Override
+    public void abandoned() {
+      port.countReleased(1);
+    }
+
+    @Override
+    public void released() {
+      port.closed();
     }
   }
 }
