@@ -8,9 +8,10 @@ public final class GracefulExitWebSockets {
   private GracefulExitWebSockets() {}
 
   /**
-   * Makes the session part of its application's drain. Call it in {@code onOpen}; there is nothing
-   * to undo in {@code onClose}. It does nothing in an application without {@link
-   * GracefulExitFilter}, or for a session that is known already. Safe from any thread.
+   * Makes the session part of its application's drain, which then waits for the session's running
+   * callbacks before it sends the close frame. Call it first in {@code onOpen}; there is nothing to
+   * undo in {@code onClose}. It does nothing in an application without {@link GracefulExitFilter},
+   * or for a session that is known already. Safe from any thread.
    */
   @SuppressWarnings("exports") // Whoever has a Session reads its module, and no one else need.
   public static void add(Session session) {

@@ -10,6 +10,7 @@ import io.gracefulexit.servlet.container.RequestEvents;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -79,7 +80,9 @@ final class Traffic {
   }
 
   List<InFlight> requests() {
-    return exchanges.members().filter(Exchange::isAdmitted).map(InFlight.class::cast).toList();
+    Stream<InFlight> admitted =
+        exchanges.members().filter(Exchange::isAdmitted).map(InFlight.class::cast);
+    return Stream.concat(admitted, sockets.runningCallbacks().stream()).toList();
   }
 
   /** Keeps the drain open for this long. Call it before the drain can see that the work is gone. */
