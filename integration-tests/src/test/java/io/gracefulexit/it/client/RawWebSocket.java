@@ -8,7 +8,9 @@ import java.nio.ByteBuffer;
 /** WebSocket frames over a raw connection. It answers nothing by itself, not even a close. */
 public final class RawWebSocket {
   private static final int TEXT = 1;
+  private static final int BINARY = 2;
   private static final int CLOSE = 8;
+  private static final int LAST = 0x80;
 
   private final RawClient client;
 
@@ -33,11 +35,24 @@ public final class RawWebSocket {
   }
 
   public RawWebSocket send(String text) throws IOException {
+    return send(LAST | TEXT, text.getBytes(UTF_8));
+  }
+
+  public RawWebSocket sendBinary(String text) throws IOException {
+    return send(LAST | BINARY, text.getBytes(UTF_8));
+  }
+
+  /** Begins a text message that {@link #sendLastPart} ends. */
+  public RawWebSocket sendFirstPart(String text) throws IOException {
     return send(TEXT, text.getBytes(UTF_8));
   }
 
+  public RawWebSocket sendLastPart(String text) throws IOException {
+    return send(LAST, text.getBytes(UTF_8));
+  }
+
   public RawWebSocket sendClose(int code) throws IOException {
-    return send(CLOSE, ByteBuffer.allocate(2).putShort((short) code).array());
+    return send(LAST | CLOSE, ByteBuffer.allocate(2).putShort((short) code).array());
   }
 
   /** The next frame's text, or "close 1001". */
@@ -56,10 +71,10 @@ public final class RawWebSocket {
   }
 
   /** For payloads below 126 bytes. A mask of zeros leaves them as they are. */
-  private RawWebSocket send(int opcode, byte[] payload) throws IOException {
+  private RawWebSocket send(int head, byte[] payload) throws IOException {
     client.send(
         ByteBuffer.allocate(6 + payload.length)
-            .put((byte) (0x80 | opcode))
+            .put((byte) head)
             .put((byte) (0x80 | payload.length))
             .putInt(0)
             .put(payload)

@@ -11,13 +11,17 @@ final class StandInSession {
   private StandInSession() {}
 
   static WeakReference<Session> handOver(Session real) {
+    Session standIn = of(real);
+    GracefulExitWebSockets.add(standIn);
+    return new WeakReference<>(standIn);
+  }
+
+  static Session of(Session real) {
     Object identity = new Object();
     InvocationHandler delegate =
         (proxy, method, arguments) ->
             method.invoke(method.getDeclaringClass() == Object.class ? identity : real, arguments);
     Class<?>[] type = {Session.class};
-    Session standIn = (Session) Proxy.newProxyInstance(type[0].getClassLoader(), type, delegate);
-    GracefulExitWebSockets.add(standIn);
-    return new WeakReference<>(standIn);
+    return (Session) Proxy.newProxyInstance(type[0].getClassLoader(), type, delegate);
   }
 }
