@@ -32,6 +32,9 @@
     <released.version>1.0.0</released.version>
     <released.commit>3a2992c01203938f954abd83cd9b70dfe6a53d85</released.commit>
     <released.directory>${maven.multiModuleProjectDirectory}/target/release-${released.version}</released.directory>
+    <!-- A test's JVM is short-lived, so the optimizing compiler costs more than it saves. -->
+    <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
+    <maven.javadoc.skip>true</maven.javadoc.skip>
     <!-- The JUnit tags that a build leaves out. The profile of the same name empties each. -->
     <excluded.compatibility>compatibility</excluded.compatibility>
     <excluded.long>long</excluded.long>
@@ -305,6 +308,8 @@
       <id>long</id>
       <properties>
         <excluded.long/>
+        <!-- Stress needs the optimizing compiler, because some races show only in its code. -->
+        <argLine>-XX:+UseSerialGC</argLine>
       </properties>
     </profile>
     <!-- Adds the tests tagged "programs", which need a browser, a proxy or h2load on the PATH. -->
@@ -312,6 +317,13 @@
       <id>programs</id>
       <properties>
         <excluded.programs/>
+      </properties>
+    </profile>
+    <!-- Checks the Javadoc of the libraries, and adds its jars, as a release needs. -->
+    <profile>
+      <id>javadoc</id>
+      <properties>
+        <maven.javadoc.skip>false</maven.javadoc.skip>
       </properties>
     </profile>
     <!-- The linters on all code, and the type checks on the source alone. -->

@@ -15,6 +15,7 @@
   <properties>
     <maven.install.skip>true</maven.install.skip>
     <maven.deploy.skip>true</maven.deploy.skip>
+    <test.forks>4</test.forks>
   </properties>
 
   <dependencies>
@@ -225,7 +226,7 @@
         </executions>
         <configuration>
           <!-- These tests mostly wait. Forks and not threads, because a JVM has one drain. -->
-          <forkCount>2</forkCount>
+          <forkCount>${test.forks}</forkCount>
           <systemPropertyVariables>
             <com.sun.net.ssl.requireCloseNotify>true</com.sun.net.ssl.requireCloseNotify>
           </systemPropertyVariables>

@@ -1,5 +1,8 @@
 package io.gracefulexit.it.filter;
 
+import org.junit.jupiter.api.Tag;
+
+@Tag("long")
 class JettyEe10FilterTest extends FilterSuite {
   @Override
   Container newContainer() {

@@ -2,7 +2,9 @@ package io.gracefulexit.it.filter;
 
 import io.gracefulexit.it.process.JettyBase;
 import io.gracefulexit.testkit.Build;
+import org.junit.jupiter.api.Tag;
 
+@Tag("long")
 class JettyFilterProcessTest extends FilterProcessSuite {
   @Override
   protected ProcessBuilder command(String... options) throws Exception {

@@ -4,7 +4,9 @@ import io.gracefulexit.it.process.JettyBase;
 import io.gracefulexit.testkit.Build;
 import java.io.IOException;
 import java.nio.file.Path;
+import org.junit.jupiter.api.Tag;
 
+@Tag("long")
 class JettySharedTest extends SharedContainerSuite {
   private JettyBase base;
 

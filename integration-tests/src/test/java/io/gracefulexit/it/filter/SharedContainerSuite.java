@@ -23,8 +23,11 @@ import java.util.List;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.parallel.Execution;
+import org.junit.jupiter.api.parallel.ExecutionMode;
 
 /** Several WARs in one real server, each with its own copy of the filter. */
+@Execution(ExecutionMode.CONCURRENT)
 abstract class SharedContainerSuite {
   @TempDir Path directory;
   ServerProcess server;

@@ -1,5 +1,8 @@
 package io.gracefulexit.it.filter;
 
+import org.junit.jupiter.api.Tag;
+
+@Tag("long")
 class UndertowFilterTest extends FilterSuite {
   @Override
   Container newContainer() {

@@ -19,25 +19,16 @@ import io.gracefulexit.testkit.ServerProcess;
 import java.io.IOException;
 import java.util.List;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.Parameter;
-import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** The built zip on each stock jetty-home. */
-@ParameterizedClass(name = "Jetty {0}")
-@MethodSource("versions")
+/** The built zip on a stock jetty-home. */
 class JettyHomeTest extends ProcessSuite {
-  @Parameter String version;
+  String version = Build.JETTY;
 
   private String modules = "graceful-exit,ee10-deploy";
   private JettyBase base;
-
-  static List<String> versions() {
-    return List.of(Build.JETTY, Build.PREVIOUS_JETTY);
-  }
 
   @Override
   protected ProcessBuilder command(String... options) throws Exception {

@@ -38,6 +38,7 @@ import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.ServerConnector;
 import org.eclipse.jetty.util.Callback;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
@@ -46,6 +47,7 @@ import org.junit.jupiter.api.Timeout;
  * promise. A seed fixes what each round does, though not how its threads interleave. {@code
  * -Dstress.rounds} and {@code -Dstress.seed} choose a longer or another run.
  */
+@Tag("long")
 class StressTest {
   private static final int ROUNDS = Integer.getInteger("stress.rounds", 200);
   private static final long FIRST_SEED = Long.getLong("stress.seed", 1);

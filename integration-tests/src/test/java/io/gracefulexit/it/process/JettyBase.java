@@ -7,20 +7,57 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipInputStream;
 
 /** A fresh jetty-base for a stock jetty-home, set up the way the README says. */
 public final class JettyBase {
+  private static final Map<List<String>, Path> TEMPLATES = new HashMap<>();
+
   private final Path base;
   private final Path home;
 
   /** Unzips the built module over the directory, and adds these modules and {@code http}. */
   public JettyBase(Path base, String version, String modules)
       throws IOException, InterruptedException {
+    this(base, version);
+    Path template = template(version, modules);
+    try (Stream<Path> tree = Files.walk(template)) {
+      for (Path entry : tree.toList()) {
+        Path copy = base.resolve(template.relativize(entry));
+        if (Files.isDirectory(entry)) {
+          Files.createDirectories(copy);
+        } else {
+          Files.copy(entry, copy);
+        }
+      }
+    }
+  }
+
+  private JettyBase(Path base, String version) {
     this.base = base;
     this.home = Build.distribution("jetty-home-" + version);
+  }
+
+  /** Adding modules takes a JVM of its own, so each set is added once and the result is copied. */
+  private static synchronized Path template(String version, String modules)
+      throws IOException, InterruptedException {
+    List<String> key = List.of(version, modules);
+    if (!TEMPLATES.containsKey(key)) {
+      Path parent =
+          Files.createDirectories(Build.ROOT.resolve("integration-tests/target/jetty-bases"));
+      Path template = Files.createTempDirectory(parent, version + "-");
+      new JettyBase(template, version).install(modules);
+      TEMPLATES.put(key, template);
+    }
+    return TEMPLATES.get(key);
+  }
+
+  private void install(String modules) throws IOException, InterruptedException {
     try (ZipInputStream zip =
         new ZipInputStream(
             Files.newInputStream(

@@ -21,10 +21,13 @@ import java.util.Set;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.parallel.Execution;
+import org.junit.jupiter.api.parallel.ExecutionMode;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** What the promise means for a real process with a real signal. Each distribution inherits it. */
+@Execution(ExecutionMode.CONCURRENT)
 public abstract class ProcessSuite {
   /** Tells an exit that is prompt from one that slept out the default deadline. */
   protected static final Duration PROMPT = Duration.ofSeconds(20);
