@@ -14,6 +14,11 @@
 
   <dependencies>
     <dependency>
+      <groupId>io.gracefulexit</groupId>
+      <artifactId>graceful-exit-test-kit</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>net.jqwik</groupId>
       <artifactId>jqwik</artifactId>
       <scope>test</scope>

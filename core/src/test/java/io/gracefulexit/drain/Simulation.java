@@ -6,6 +6,7 @@ import static org.hamcrest.Matchers.hasSize;
 
 import io.gracefulexit.Report;
 import io.gracefulexit.options.Options;
+import io.gracefulexit.testkit.LineLogger;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;

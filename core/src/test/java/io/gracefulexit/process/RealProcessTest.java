@@ -12,17 +12,17 @@ import static org.hamcrest.Matchers.stringContainsInOrder;
 
 import io.gracefulexit.GracefulExit;
 import io.gracefulexit.process.worker.Worker;
+import io.gracefulexit.testkit.Build;
+import io.gracefulexit.testkit.ServerProcess;
 import java.io.File;
 import java.io.IOException;
 import java.net.URI;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.TimeUnit;
 import org.awaitility.Awaitility;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -43,11 +43,11 @@ class RealProcessTest {
           List.of(
               "-cp", location(GracefulExit.class) + File.pathSeparator + location(Worker.class)));
   private final Map<String, String> environment = new HashMap<>();
-  private Process process;
+  private ServerProcess process;
 
   @AfterEach
-  void endTheProcess() throws InterruptedException {
-    process.destroyForcibly().waitFor();
+  void endTheProcess() {
+    process.close();
   }
 
   @Test
@@ -201,43 +201,34 @@ class RealProcessTest {
 
   private RealProcessTest start(String... traits) throws IOException {
     List<String> command = new ArrayList<>();
-    command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
+    command.add(Build.JAVA);
     command.addAll(List.of("-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC"));
     command.addAll(jvm);
     command.add(Worker.class.getName());
     command.addAll(List.of(traits));
-    ProcessBuilder builder =
-        new ProcessBuilder(command)
-            .redirectOutput(directory.resolve("out").toFile())
-            .redirectError(directory.resolve("log").toFile());
+    ProcessBuilder builder = new ProcessBuilder(command);
     builder.environment().remove("KUBERNETES_SERVICE_HOST");
     builder.environment().putAll(environment);
-    process = builder.start();
-    Awaitility.await()
-        .atMost(Duration.ofSeconds(30))
-        .pollInterval(Duration.ofMillis(10))
-        .until(() -> out() + log(), containsString("started in"));
+    process = ServerProcess.start(builder, directory.resolve("out"), directory.resolve("log"));
+    process.awaitOutput("started in");
     return this;
   }
 
   private void signal(String name) throws Exception {
-    String kill = "kill -" + name + " " + process.pid();
-    assertThat(new ProcessBuilder("sh", "-c", kill).start().waitFor(), is(0));
+    process.signal(name);
   }
 
   /** The wait is far below the default deadline, so it tells a prompt exit from a timeout. */
   private int exitCode() throws Exception {
-    boolean ended = process.waitFor(8, TimeUnit.SECONDS);
-    assertThat("The process has ended: " + out() + log(), ended);
-    return process.exitValue();
+    return process.awaitExit(Duration.ofSeconds(8));
   }
 
   private List<String> out() throws IOException {
-    return Files.readAllLines(directory.resolve("out"));
+    return process.output().lines().toList();
   }
 
   private String log() throws IOException {
-    return Files.readString(directory.resolve("log"));
+    return process.errors();
   }
 
   private static String location(Class<?> type) {

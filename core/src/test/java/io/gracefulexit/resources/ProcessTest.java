@@ -5,6 +5,8 @@ import static org.hamcrest.Matchers.contains;
 import static org.hamcrest.Matchers.containsString;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 
+import io.gracefulexit.testkit.Build;
+import io.gracefulexit.testkit.ServerProcess;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -12,7 +14,6 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -43,24 +44,20 @@ class ProcessTest {
   }
 
   private List<String> run(String scenario) throws Exception {
-    Process process =
+    ProcessBuilder command =
         new ProcessBuilder(
-                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-                "-cp",
-                System.getProperty("java.class.path"),
-                Program.class.getName(),
-                scenario)
-            .redirectOutput(directory.resolve("out").toFile())
-            .redirectError(directory.resolve("err").toFile())
-            .start();
-    try {
-      assertThat("the process ended", process.waitFor(60, TimeUnit.SECONDS));
-    } finally {
-      process.destroyForcibly();
+            Build.JAVA,
+            "-cp",
+            System.getProperty("java.class.path"),
+            Program.class.getName(),
+            scenario);
+    try (ServerProcess process =
+        ServerProcess.start(command, directory.resolve("out"), directory.resolve("err"))) {
+      int code = process.awaitExit(Duration.ofSeconds(60));
+      List<String> lines = new ArrayList<>(process.output().lines().toList());
+      lines.add("exit " + code);
+      return lines;
     }
-    List<String> lines = new ArrayList<>(Files.readAllLines(directory.resolve("out")));
-    lines.add("exit " + process.exitValue());
-    return lines;
   }
 
   static final class Program {

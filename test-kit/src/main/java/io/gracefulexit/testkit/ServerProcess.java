@@ -26,11 +26,13 @@ public final class ServerProcess implements AutoCloseable {
 
   private final Process process;
   private final Path log;
+  private final Path errorLog;
   private final Thread killAtExit = new Thread(this::kill);
 
-  private ServerProcess(Process process, Path log) {
+  private ServerProcess(Process process, Path log, Path errorLog) {
     this.process = process;
     this.log = log;
+    this.errorLog = errorLog;
   }
 
   /** Starts the command, with its output in a new file in the command's directory. */
@@ -40,9 +42,15 @@ public final class ServerProcess implements AutoCloseable {
 
   /** Starts the command, with its output in the given file. */
   public static ServerProcess start(ProcessBuilder command, Path log) throws IOException {
-    ServerProcess started =
-        new ServerProcess(
-            command.redirectErrorStream(true).redirectOutput(log.toFile()).start(), log);
+    return start(command, log, log);
+  }
+
+  /** Starts the command, with its standard output in one file and its standard error in another. */
+  public static ServerProcess start(ProcessBuilder command, Path log, Path errorLog)
+      throws IOException {
+    command.redirectOutput(log.toFile()).redirectError(errorLog.toFile());
+    command.redirectErrorStream(log.equals(errorLog));
+    ServerProcess started = new ServerProcess(command.start(), log, errorLog);
     Runtime.getRuntime().addShutdownHook(started.killAtExit);
     return started;
   }
@@ -71,6 +79,13 @@ public final class ServerProcess implements AutoCloseable {
     return new String(Files.readAllBytes(log), UTF_8);
   }
 
+  /**
+   * The standard error, which is also the {@link #output} unless it was given a file of its own.
+   */
+  public String errors() throws IOException {
+    return new String(Files.readAllBytes(errorLog), UTF_8);
+  }
+
   /** The first group of each match in the output so far. */
   public List<String> matches(String regex) throws IOException {
     return Pattern.compile(regex).matcher(output()).results().map(match -> match.group(1)).toList();
@@ -88,13 +103,13 @@ public final class ServerProcess implements AutoCloseable {
         return matcher.toMatchResult();
       }
       if (over) {
-        throw new AssertionError("No \"" + regex + "\" in " + log + ":\n" + output());
+        throw new AssertionError("No \"" + regex + "\" in " + log + ":\n" + allOutput());
       }
       try {
         process.waitFor(20, TimeUnit.MILLISECONDS);
       } catch (InterruptedException e) {
         Thread.currentThread().interrupt();
-        throw new InterruptedIOException("No \"" + regex + "\" yet in:\n" + output());
+        throw new InterruptedIOException("No \"" + regex + "\" yet in:\n" + allOutput());
       }
     }
   }
@@ -103,14 +118,14 @@ public final class ServerProcess implements AutoCloseable {
   public void signal(String name) throws IOException, InterruptedException {
     if (new ProcessBuilder("sh", "-c", "kill -s " + name + " " + process.pid()).start().waitFor()
         != 0) {
-      throw new AssertionError("The process was gone before SIG" + name + ":\n" + output());
+      throw new AssertionError("The process was gone before SIG" + name + ":\n" + allOutput());
     }
   }
 
   /** Sends SIGTERM with no shell in between, for a caller that measures time from the signal. */
   public void terminate() throws IOException {
     if (!process.isAlive() || !process.toHandle().destroy()) {
-      throw new AssertionError("The process was gone before SIGTERM:\n" + output());
+      throw new AssertionError("The process was gone before SIGTERM:\n" + allOutput());
     }
   }
 
@@ -120,7 +135,7 @@ public final class ServerProcess implements AutoCloseable {
 
   public int awaitExit(Duration limit) throws IOException, InterruptedException {
     if (!process.waitFor(limit.toMillis(), TimeUnit.MILLISECONDS)) {
-      throw new AssertionError("Still running after " + limit + ":\n" + output());
+      throw new AssertionError("Still running after " + limit + ":\n" + allOutput());
     }
     return process.exitValue();
   }
@@ -129,6 +144,10 @@ public final class ServerProcess implements AutoCloseable {
   public void close() {
     kill();
     Runtime.getRuntime().removeShutdownHook(killAtExit);
+  }
+
+  private String allOutput() throws IOException {
+    return log.equals(errorLog) ? output() : output() + errors();
   }
 
   private void kill() {

@@ -16,6 +16,7 @@ import io.gracefulexit.Report;
 import io.gracefulexit.it.client.RawClient;
 import io.gracefulexit.it.client.RawHttp2;
 import io.gracefulexit.it.client.Tls;
+import io.gracefulexit.testkit.LineLogger;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetAddress;
@@ -114,7 +115,7 @@ class ListenerTest extends JettyTest {
 
   @Test
   void clientThatStopsReadingIsGivenUpOnAfterTheIdleTimeoutAndNamed() throws Exception {
-    LogLines log = new LogLines();
+    LineLogger log = new LineLogger();
     options.logger(log);
     jetty.listen(1).setIdleTimeout(2000);
     start();
@@ -298,7 +299,7 @@ class ListenerTest extends JettyTest {
 
   @Test
   void unknownKindOfConnectorGetsJettysOwnStopAndALine() throws Exception {
-    LogLines log = new LogLines();
+    LineLogger log = new LineLogger();
     options.logger(log);
     LocalConnector local = new LocalConnector(jetty.server);
     jetty.server.addConnector(local);
@@ -318,7 +319,7 @@ class ListenerTest extends JettyTest {
 
   @Test
   void listenerThatFailsAsItClosesCutsNoRequest() throws Exception {
-    LogLines log = new LogLines();
+    LineLogger log = new LineLogger();
     options.logger(log);
     ServerConnector failing =
         new ServerConnector(jetty.server, 1, 1) {
