@@ -17,6 +17,7 @@ import io.gracefulexit.testkit.Build;
 import io.gracefulexit.testkit.ServerProcess;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.api.parallel.Execution;
@@ -30,6 +31,7 @@ class ExampleDrainTest {
 
   @ParameterizedTest
   @EnumSource(names = {"JETTY_WITH_MODULE", "JETTY", "TOMCAT"})
+  @Tag("long")
   void sigtermFinishesEveryKindOfWorkAndTheOrderOutlivesIt(Container container) throws Exception {
     try (Deployment deployment = new Deployment(container, base, "shop")) {
       int admin = Build.freePort();

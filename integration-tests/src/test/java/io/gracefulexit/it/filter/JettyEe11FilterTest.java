@@ -1,7 +1,9 @@
 package io.gracefulexit.it.filter;
 
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
+@Tag("long")
 class JettyEe11FilterTest extends FilterSuite {
   @Override
   Container newContainer() {

@@ -20,6 +20,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.function.UnaryOperator;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -41,6 +42,7 @@ class WebXmlTest {
 
   /** This Jetty has Servlet 6.0, and no WebSocket API. */
   @Test
+  @Tag("long")
   void onJettyWithoutTheModule() throws Exception {
     JettyBase base = new JettyBase(directory, Build.PREVIOUS_JETTY, "ee10-deploy");
     writeWars(directory.resolve("webapps"));

@@ -4,8 +4,10 @@ import io.gracefulexit.it.client.RawClient;
 import java.io.IOException;
 import org.eclipse.jetty.server.HttpConnectionFactory;
 import org.eclipse.jetty.server.ProxyConnectionFactory;
+import org.junit.jupiter.api.Tag;
 
 /** Also the suite's run with no acceptor thread. */
+@Tag("long")
 class ProxyProtocolTest extends ModuleSuite {
   @Override
   protected int startServer() throws Exception {

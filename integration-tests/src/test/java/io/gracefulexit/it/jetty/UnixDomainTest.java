@@ -11,9 +11,11 @@ import java.nio.channels.SocketChannel;
 import java.nio.file.Path;
 import org.eclipse.jetty.server.HttpConnectionFactory;
 import org.eclipse.jetty.unixdomain.server.UnixDomainServerConnector;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
+@Tag("long")
 class UnixDomainTest extends ModuleSuite {
   @TempDir Path directory;
 
