@@ -166,7 +166,8 @@
             <useModulePath>false</useModulePath>
             <redirectTestOutputToFile>true</redirectTestOutputToFile>
             <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>
-            <excludedGroups>${excluded.compatibility},${excluded.long},${excluded.programs}</excludedGroups>
+            <!-- No test is tagged "unused". JUnit refuses the empty list that all profiles would leave. -->
+            <excludedGroups>unused,${excluded.compatibility},${excluded.long},${excluded.programs}</excludedGroups>
             <systemPropertyVariables>
               <project.root>${maven.multiModuleProjectDirectory}</project.root>
             </systemPropertyVariables>
