@@ -25,7 +25,12 @@ public final class RawHttp2 {
   private static final int END_STREAM = 1;
   private static final int ACK = 1;
   private static final int END_HEADERS = 4;
+  private static final int CANCEL = 8;
   private static final int WINDOW = 1 << 30;
+
+  /** HPACK's numbers for these names. Tomcat refuses a pseudo-header whose name is spelt out. */
+  private static final Map<String, Integer> STATIC_TABLE =
+      Map.of(":authority", 1, ":method", 2, ":path", 4, ":scheme", 6);
 
   private final RawClient client;
   private final HpackDecoder hpack = new HpackDecoder(8192, System::nanoTime);
@@ -46,11 +51,16 @@ public final class RawHttp2 {
   }
 
   public RawHttp2 get(int stream, String target) throws IOException {
+    return request(stream, "GET", target);
+  }
+
+  /** Sends a request with no body. */
+  public RawHttp2 request(int stream, String method, String target) throws IOException {
     return headers(
         stream,
         END_STREAM,
         ":method",
-        "GET",
+        method,
         ":scheme",
         "http",
         ":authority",
@@ -81,6 +91,11 @@ public final class RawHttp2 {
   /** Says that the client is done too, as some do on the server's first GOAWAY. */
   public RawHttp2 goAway() throws IOException {
     return send(GOAWAY, 0, 0, new byte[8]);
+  }
+
+  /** Gives a stream up, and keeps the connection. */
+  public RawHttp2 cancel(int stream) throws IOException {
+    return send(RST_STREAM, 0, stream, ByteBuffer.allocate(4).putInt(CANCEL).array());
   }
 
   public RawHttp2 ping() throws IOException {
@@ -123,7 +138,11 @@ public final class RawHttp2 {
     ByteArrayOutputStream block = new ByteArrayOutputStream();
     for (int i = 0; i < namesAndValues.length; i++) {
       if (i % 2 == 0) {
-        block.write(0);
+        int index = STATIC_TABLE.getOrDefault(namesAndValues[i], 0);
+        block.write(index);
+        if (index > 0) {
+          continue;
+        }
       }
       block.write(namesAndValues[i].length());
       block.write(namesAndValues[i].getBytes(ISO_8859_1));

@@ -38,6 +38,25 @@ public final class TestWar {
     return xml("<listener><listener-class>" + type.getName() + "</listener-class></listener>");
   }
 
+  /** Adds a servlet that starts with the application, with init-params as "name=value". */
+  public TestWar servlet(Class<?> type, String pattern, String... params) {
+    return xml(
+        """
+        <servlet>
+          <servlet-name>%1$s</servlet-name>
+          <servlet-class>%2$s</servlet-class>
+          %3$s
+          <load-on-startup>2</load-on-startup>
+          <async-supported>true</async-supported>
+        </servlet>
+        <servlet-mapping>
+          <servlet-name>%1$s</servlet-name>
+          <url-pattern>%1$s</url-pattern>
+        </servlet-mapping>
+        """
+            .formatted(pattern, type.getName(), params(params)));
+  }
+
   public TestWar xml(String elements) {
     before.append(elements).append('\n');
     return this;

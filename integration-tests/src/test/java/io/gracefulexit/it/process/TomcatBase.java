@@ -50,6 +50,18 @@ public final class TomcatBase {
         "<Engine name=\"Catalina\" defaultHost=\"localhost\" backgroundProcessorDelay=\"1\">");
   }
 
+  /** Adds cleartext HTTP/2 to the HTTP port. */
+  public TomcatBase withHttp2() throws IOException {
+    return edit(
+        "redirectPort=\"8443\" />",
+        "><UpgradeProtocol className=\"org.apache.coyote.http2.Http2Protocol\"/></Connector>");
+  }
+
+  /** Listens on this address in place of loopback, for a server in a {@link Namespace}. */
+  public TomcatBase withAddress(String address) throws IOException {
+    return edit("<Connector address=\"127.0.0.1\"", "<Connector address=\"" + address + "\"");
+  }
+
   /** {@code catalina.sh run}, with these arguments for the JVM. */
   public ProcessBuilder command(String... jvmArguments) {
     ProcessBuilder command = script("catalina.sh", "run");
