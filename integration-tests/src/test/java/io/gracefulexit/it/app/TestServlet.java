@@ -119,15 +119,6 @@ public class TestServlet extends HttpServlet {
         gate(id).join();
         throw new ServletException("Asked to throw");
       }
-      case "/events" -> sendEvents(response, id);
-      case "/events-async" -> sendEventsInBackground(request.startAsync(), id);
-      case "/events-counted" -> sendCountedEvents(request, response);
-      case "/events-preamble" -> {
-        request.startAsync().setTimeout(0);
-        response.setContentType("text/event-stream");
-        response.getOutputStream().print(request.getParameter("text"));
-        response.flushBuffer();
-      }
       case "/trailer" -> {
         gate(id).join();
         response.getOutputStream().print("done " + id);
@@ -137,6 +128,23 @@ public class TestServlet extends HttpServlet {
         answer(response, "done " + id);
         response.flushBuffer();
         System.exit(Integer.parseInt(request.getParameter("code")));
+      }
+      default -> stream(path, id, request, response);
+    }
+  }
+
+  private void stream(
+      String path, String id, HttpServletRequest request, HttpServletResponse response)
+      throws IOException, ServletException {
+    switch (path) {
+      case "/events" -> sendEvents(response, id);
+      case "/events-async" -> sendEventsInBackground(request.startAsync(), id);
+      case "/events-counted" -> sendCountedEvents(request, response);
+      case "/events-preamble" -> {
+        request.startAsync().setTimeout(0);
+        response.setContentType("text/event-stream");
+        response.getOutputStream().print(request.getParameter("text"));
+        response.flushBuffer();
       }
       default -> response.sendError(404);
     }

@@ -255,9 +255,9 @@ class Http2Test extends JettyTest {
   @Test
   void asyncTaskWhoseClientLeftBeforeTheDrainIsWaitedFor() throws Exception {
     start();
-    open().get(3, "/async-task?id=a");
+    RawHttp2 client = open().get(3, "/async-task?id=a");
     awaitStarted("a task");
-    socket.close();
+    client.cancel(3);
     awaitInFlight(0);
     drain();
     Thread.sleep(1000);
