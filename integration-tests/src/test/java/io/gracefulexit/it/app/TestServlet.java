@@ -1,5 +1,8 @@
 package io.gracefulexit.it.app;
 
+import jakarta.servlet.AsyncEvent;
+import jakarta.servlet.AsyncListener;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import jakarta.servlet.AsyncContext;
@@ -83,14 +86,8 @@ public class TestServlet extends HttpServlet {
                 answer((HttpServletResponse) async.getResponse(), "done " + id);
                 async.complete();
               });
-      case "/async-task" ->
-          request
-              .startAsync()
-              .start(
-                  () -> {
-                    started.add(id + " task");
-                    gate(id).join();
-                  });
+      case "/async-task" -> workWithAListener(request.startAsync(), id, true);
+      case "/async-own-thread" -> workWithAListener(request.startAsync(), id, false);
       case "/redispatch" -> later(request, id, async -> async.dispatch("/resumed"));
       case "/nonblocking" ->
           later(request, id, async -> answerWithoutBlocking(async, "done " + id));
@@ -223,6 +220,39 @@ public class TestServlet extends HttpServlet {
               }
             })
         .start();
+  }
+
+  /** Jetty ends an async request whose client has left only if the request has a listener. */
+  private void workWithAListener(AsyncContext async, String id, boolean onContainersThread) {
+    async.addListener(
+        new AsyncListener() {
+          @Override
+          public void onComplete(AsyncEvent event) {}
+
+          @Override
+          public void onTimeout(AsyncEvent event) {}
+
+          @Override
+          public void onError(AsyncEvent event) {}
+
+          @Override
+          public void onStartAsync(AsyncEvent event) {}
+        });
+    Runnable work =
+        () -> {
+          started.add(id + " task");
+          gate(id).join();
+          try {
+            async.complete();
+          } catch (IllegalStateException completedByTheContainer) {
+            print("already complete " + id);
+          }
+        };
+    if (onContainersThread) {
+      async.start(work);
+    } else {
+      new Thread(work).start();
+    }
   }
 
   private void later(HttpServletRequest request, String id, AsyncStep step) {

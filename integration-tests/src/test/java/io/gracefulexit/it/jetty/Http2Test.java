@@ -268,6 +268,21 @@ class Http2Test extends JettyTest {
   }
 
   @Test
+  void asyncWorkWithAListenerIsWaitedForWhenItsClientCancelsDuringTheDrain() throws Exception {
+    start();
+    RawHttp2 client = open().get(3, "/async-own-thread?id=a");
+    awaitStarted("a task");
+    drain();
+    assertThat(List.of(client.next(), client.next()), contains(FIRST_GOAWAY, "GOAWAY 3"));
+    client.cancel(3);
+    Thread.sleep(1000);
+
+    assertThat(exit.phase(), is(Phase.DRAINING));
+    app.release("a");
+    assertClean(1, 0, 0);
+  }
+
+  @Test
   void delayMovesPooledConnectionsOffButServesThem() throws Exception {
     options.drainDelay(Duration.ofSeconds(20));
     start();
