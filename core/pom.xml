@@ -41,7 +41,7 @@
         <artifactId>maven-javadoc-plugin</artifactId>
         <configuration>
           <!-- Exported to the adapters alone, and not API. -->
-          <excludePackageNames>*.drain:*.host:*.options:*.process</excludePackageNames>
+          <excludePackageNames>*.connection:*.delivery:*.eventstream:*.execution:*.host:*.membership:*.options:*.process:*.server:*.text:*.websocket</excludePackageNames>
         </configuration>
       </plugin>
     </plugins>

@@ -13,13 +13,20 @@ module io.gracefulexit {
   exports io.gracefulexit.resources;
 
   // For this project's adapters alone. They change from release to release.
+  exports io.gracefulexit.connection to
+      io.gracefulexit.jetty;
+  exports io.gracefulexit.server to
+      io.gracefulexit.jetty;
   exports io.gracefulexit.delivery to
       io.gracefulexit.jetty,
       io.gracefulexit.servlet;
   exports io.gracefulexit.eventstream to
       io.gracefulexit.jetty,
       io.gracefulexit.servlet;
-  exports io.gracefulexit.drain to
+  exports io.gracefulexit.execution to
+      io.gracefulexit.jetty,
+      io.gracefulexit.servlet;
+  exports io.gracefulexit.membership to
       io.gracefulexit.jetty,
       io.gracefulexit.servlet;
   exports io.gracefulexit.host to

@@ -1,6 +1,6 @@
 package io.gracefulexit;
 
-import io.gracefulexit.drain.Instance;
+import io.gracefulexit.membership.Instance;
 import io.gracefulexit.options.Option;
 import io.gracefulexit.options.Options;
 import io.gracefulexit.process.Jvm;

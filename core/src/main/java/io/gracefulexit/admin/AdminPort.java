@@ -5,9 +5,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
 import io.gracefulexit.Report;
-import io.gracefulexit.drain.Control;
 import io.gracefulexit.drain.Trigger;
 import io.gracefulexit.host.Reply;
+import io.gracefulexit.membership.Control;
 import io.gracefulexit.text.Json;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -64,13 +64,16 @@ public final class AdminPort {
     }
     server.setExecutor(admin.callers);
     server.createContext("/", admin::handle);
-    // Its thread is a daemon only if its starter is, and it must not keep the JVM alive.
-    CompletableFuture.runAsync(server::start, task -> Callers.daemon(task).start()).join();
+    // The server's thread is a daemon only if the starting thread is, and must not keep the JVM
+    // alive.
+    CompletableFuture.runAsync(server::start, task -> Callers.THREADS.newThread(task).start())
+        .join();
     return admin;
   }
 
   /**
-   * Only its own thread closes a server's selector, and it has none until it is bound and started.
+   * Frees a server that could not be bound. A server's selector is closed only by the server's own
+   * thread, and there is no such thread until the server has been bound and started.
    */
   private static void discard(HttpServer server) {
     try {

@@ -1,10 +1,12 @@
 package io.gracefulexit.admin;
 
+import io.gracefulexit.execution.DaemonThreads;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
+import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.TimeUnit;
 
 /**
@@ -12,12 +14,13 @@ import java.util.concurrent.TimeUnit;
  * request on that thread and has no timeout of its own, but an interrupt closes the connection.
  */
 final class Callers implements Executor {
+  static final ThreadFactory THREADS = DaemonThreads.named("admin");
+
   private static final int MOST_OF_A_KIND = 16;
   private static final long SECONDS_TO_ASK = 5;
   private static final long MILLIS_TO_ANSWER = 250;
 
-  private final ScheduledThreadPoolExecutor timer =
-      new ScheduledThreadPoolExecutor(1, Callers::daemon);
+  private final ScheduledThreadPoolExecutor timer = new ScheduledThreadPoolExecutor(1, THREADS);
 
   /** Requests under the time limit, oldest first. */
   private final Map<Thread, Future<?>> timed = new LinkedHashMap<>();
@@ -29,13 +32,10 @@ final class Callers implements Executor {
     timer.setRemoveOnCancelPolicy(true);
   }
 
-  static Thread daemon(Runnable task) {
-    Thread thread = new Thread(task, "graceful-exit admin");
-    thread.setDaemon(true);
-    return thread;
-  }
-
-  /** When there are too many, the oldest goes, so that slow callers can't lock a probe out. */
+  /**
+   * When there are too many requests, the oldest is ended, so that slow callers can't lock a probe
+   * out.
+   */
   @Override
   public synchronized void execute(Runnable exchange) {
     if (timed.size() >= MOST_OF_A_KIND) {
@@ -44,7 +44,7 @@ final class Callers implements Executor {
       oldest.interrupt();
     }
     Thread thread =
-        daemon(
+        THREADS.newThread(
             () -> {
               try {
                 exchange.run();
@@ -56,7 +56,10 @@ final class Callers implements Executor {
     thread.start();
   }
 
-  /** The current request asks for the drain. Returns false if it can't be allowed to wait. */
+  /**
+   * Notes that the current request asks for the drain. Returns false if too many wait for it
+   * already.
+   */
   synchronized boolean owesAnswer(boolean waits) {
     if (waits) {
       if (owed.values().stream().filter(waiting -> waiting).count() >= MOST_OF_A_KIND) {

@@ -18,7 +18,7 @@ final class Guard {
   private static final int MOST_BODY_BYTES = 1024;
   private static final String BEARER = "Bearer ";
 
-  /** Any other name means that a web page has pointed its own at this machine. */
+  /** Any other Host means that a web page has pointed its own domain at this machine. */
   private static final Pattern LOOPBACK =
       Pattern.compile("(?i)(localhost|127\\.0\\.0\\.1|\\[::1]|\\[0:0:0:0:0:0:0:1])(:[0-9]+)?");
 

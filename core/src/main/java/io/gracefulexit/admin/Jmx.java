@@ -1,9 +1,9 @@
 package io.gracefulexit.admin;
 
 import io.gracefulexit.GracefulExitMXBean;
-import io.gracefulexit.drain.Control;
-import io.gracefulexit.drain.Log;
 import io.gracefulexit.drain.Trigger;
+import io.gracefulexit.execution.Log;
+import io.gracefulexit.membership.Control;
 import io.gracefulexit.text.Json;
 import java.lang.management.ManagementFactory;
 import java.time.Duration;
@@ -11,7 +11,7 @@ import javax.management.JMException;
 import javax.management.MBeanServer;
 import javax.management.ObjectName;
 
-/** The MXBean. */
+/** Shows the drain in JMX, and lets an operator start it there. */
 public final class Jmx implements GracefulExitMXBean {
   private static final String NAME = "io.gracefulexit:type=GracefulExit";
 
@@ -21,7 +21,10 @@ public final class Jmx implements GracefulExitMXBean {
     this.control = control;
   }
 
-  /** Registers it, and returns what unregisters it. A drain works without it, so neither throws. */
+  /**
+   * Registers the bean, and returns what unregisters it. A drain works without JMX, so a failure of
+   * either is only logged.
+   */
   public static Runnable register(Control control, Log log) {
     MBeanServer server = ManagementFactory.getPlatformMBeanServer();
     try {

@@ -1,49 +1,77 @@
 package io.gracefulexit.drain;
 
+import io.gracefulexit.execution.Platform;
 import io.gracefulexit.options.Option;
 import io.gracefulexit.options.Options;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 
 /**
- * When each wait of a drain must end, in nanoseconds since the trigger.
+ * The clock of one drain, and when each of its waits must end. Times are in nanoseconds since the
+ * trigger.
  *
  * <p>The process must be gone at {@code suicideTimeout + cleanupTimeout + exitDelay}. A JVM takes
  * up to 300 ms to halt while threads are in native code, and the report must be out before that. So
  * when a drain runs to its deadline, those margins come out of the time for cleanup.
  */
-record Deadlines(long drain, long cleanupTimeout, long exitDelay) {
+final class Deadlines {
   private static final long MARGIN = TimeUnit.MILLISECONDS.toNanos(350);
 
-  static Deadlines of(Options options) {
-    long suicide = options.nanos(Option.SUICIDE_TIMEOUT);
-    return new Deadlines(
-        suicide == 0 ? Platform.FOREVER : suicide,
-        options.nanos(Option.CLEANUP_TIMEOUT),
-        options.nanos(Option.EXIT_DELAY));
+  final long began;
+  final long work;
+  final long exitDelay;
+  final long margin;
+  private final long cleanupTimeout;
+  private final Platform platform;
+
+  /** Until cleanup begins, this is the latest time at which it can. */
+  private volatile long cleanupBegan;
+
+  Deadlines(Options options, Platform platform) {
+    long suicideTimeout = options.nanos(Option.SUICIDE_TIMEOUT);
+    this.platform = platform;
+    this.began = platform.nanoTime();
+    this.work = suicideTimeout == 0 ? Platform.FOREVER : suicideTimeout;
+    this.exitDelay = options.nanos(Option.EXIT_DELAY);
+    this.cleanupTimeout = options.nanos(Option.CLEANUP_TIMEOUT);
+    this.margin = Math.min(MARGIN, cleanupTimeout / 4);
+    this.cleanupBegan = work;
   }
 
-  boolean isLimited() {
-    return drain != Platform.FOREVER;
+  long elapsed() {
+    return platform.nanoTime() - began;
   }
 
-  long margin() {
-    return Math.min(MARGIN, cleanupTimeout / 4);
+  /** Returns whether the event came by that time. */
+  boolean awaitUntil(CompletableFuture<?> event, long time) {
+    return platform.await(event, time - elapsed());
   }
 
-  /** When the watchdog halts, if cleanup began at this time. */
-  long halt(long cleanupBegan) {
-    return Math.min(drain - margin(), cleanupBegan + 2 * margin()) + cleanupTimeout + exitDelay;
+  /** The time left for work, or null if there is no deadline. */
+  @Nullable Duration timeLeft() {
+    return work == Platform.FOREVER ? null : Duration.ofNanos(work - elapsed());
   }
 
-  long cleanup(long cleanupBegan) {
-    return Math.min(cleanupBegan + cleanupTimeout, halt(cleanupBegan) - exitDelay - margin());
+  void cleanupBegins() {
+    cleanupBegan = elapsed();
   }
 
-  long callback(long cleanupBegan) {
-    return cleanup(cleanupBegan) + margin() / 2;
+  long halt() {
+    return Math.min(work - margin, cleanupBegan + 2 * margin) + cleanupTimeout + exitDelay;
   }
 
-  long log(long cleanupBegan) {
-    return callback(cleanupBegan) + margin() / 4;
+  long cleanup() {
+    return Math.min(cleanupBegan + cleanupTimeout, halt() - exitDelay - margin);
+  }
+
+  long callback() {
+    return cleanup() + margin / 2;
+  }
+
+  /** The end of a last wait of this length, for the logger or for another's exit. */
+  long lastWait(long nanos) {
+    return Math.min(elapsed() + nanos, callback() + margin / 4);
   }
 }

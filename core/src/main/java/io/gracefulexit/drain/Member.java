@@ -8,72 +8,80 @@ import org.jspecify.annotations.Nullable;
 /**
  * One started {@code GracefulExit}, as a drain sees it.
  *
- * <p>A member may come from another copy of this library, even another release, so this interface
- * is a protocol: methods are found by name, and carry only JDK types, records and enums. Never
- * rename one, or change what it takes.
+ * <p>A member may come from another copy of this library, even from another release, so this
+ * interface is a protocol: methods are found by name, and carry only JDK types, records and enums.
+ * Never rename a method, or change what it takes. A caller of a new method must expect {@link
+ * UnsupportedOperationException} from an older member.
  *
- * <p>No step of the drain blocks, and no future fails: a failure shows in {@link #status}.
+ * <p>No method blocks, and no future fails: a failure shows in {@link #status}.
  */
 public interface Member {
-  /** The id of the host or member that it sits inside, or null. */
+  /** The id of the host or member that this member is deployed inside, or null. */
   @Nullable String parent();
 
-  /** Makes it the one whose options decide the signals, the deadline and the exit. */
+  /** Makes this member the leader, whose options decide the signals, the deadline and the exit. */
   void lead();
 
-  /** Asks the leader for the process's drain. */
+  /** Asks this member, as the leader, to start the drain of the whole process. */
   void trigger(Trigger trigger, boolean force);
 
   /**
-   * Tells the leader that a member has joined, so that a drain of the process that is under way
-   * takes it in. The caller holds {@link Roster#LOCK}. Release 1.0.0 lacks this method.
+   * Tells this member, as the leader, that another has joined, so that a drain of the process that
+   * is under way takes the newcomer in. Release 1.0.0 lacks this method. Call it inside {@link
+   * Roster#exclusively}.
    *
    * @throws IllegalStateException if that drain has stopped waiting and the process will exit
    */
   void admitLatecomers();
 
   /**
-   * Makes it part of a drain. The caller holds {@link Roster#LOCK}.
+   * Makes this member part of a drain. Call it inside {@link Roster#exclusively}.
    *
-   * @param deadline by {@link Platform#nanoTime}; null for none
+   * @param deadline by {@link System#nanoTime}; null for none
    * @param force ends that drain's wait
-   * @return false if it is part of an earlier one
+   * @return false if the member is part of an earlier drain
    */
   boolean claim(String trigger, @Nullable Long deadline, Runnable force);
 
-  /** Ends the wait of the drain that it is part of. */
+  /** Ends the wait of the drain that has claimed this member. */
   void force();
 
-  /** Moves it on. Completes when its phase listeners have heard. */
+  /** Moves this member to the phase. Completes when its phase listeners have been told. */
   CompletableFuture<?> enter(Phase phase);
 
-  /** When a request last came during {@code DELAYING}, by {@link Platform#nanoTime}. */
+  /** When a request last came during {@code DELAYING}, by {@link System#nanoTime}. */
   long lastTraffic();
 
-  /** Completes when its hosts and participants have no work left. */
+  /** Completes when the member's hosts and participants have no work left. */
   CompletableFuture<?> drain(CompletableFuture<?> listenersTold);
 
-  /** Completes when no hold is left. From then on it gives no new one. */
+  /** Completes when no hold is left. From then on the member gives out no new hold. */
   CompletableFuture<?> releaseHolds();
 
-  /** Stops waiting for what this thread was doing, because the thread now waits for the drain. */
+  /** Stops waiting for what the thread was doing, because the thread now waits for the drain. */
   void abandon(Thread thread);
 
-  /** Closes what remains if asked to, stops its hosts, then closes its resources. */
+  /** Closes the remaining connections if asked to, stops the hosts, then closes the resources. */
   CompletableFuture<?> cleanUp(boolean cut);
 
-  Status status(boolean withStacks);
+  /**
+   * Takes a snapshot.
+   *
+   * @param thorough whether the drain's outcome depends on the answer, which then has the
+   *     stragglers' stacks and a fresh look at undelivered responses
+   */
+  Status status(boolean thorough);
 
-  /** Completes when its callback has returned. */
+  /** Completes when the member's callback has returned. */
   CompletableFuture<?> callBack(Report report);
 
   /**
-   * Gives it the final report, and takes it off the roster unless the process is about to exit.
+   * Gives the member the final report. It leaves the roster, unless the process is about to exit.
    *
-   * @param allEnded when to pass the report on: whoever gets it may expect that nothing is left
+   * @param allEnded when to pass the report on, since its receiver may expect that nothing is left
    */
   void end(Report report, boolean exiting, CompletableFuture<?> allEnded);
 
-  /** Completes at {@link #end}, with whether its drain was clean. */
+  /** Completes at {@link #end}, with whether the member's drain was clean. */
   CompletableFuture<Boolean> ended();
 }

@@ -10,6 +10,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Function;
+import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,16 +29,19 @@ public record Status(
     List<Step> cleanup,
     Ended ended) {
 
-  static final int MOST_STRAGGLERS = 20;
+  public static final int MOST_STRAGGLERS = 20;
 
   /** A member with release 1.0.0 does not count the connections that it ends. */
   public Status {
     ended = Objects.requireNonNullElse(ended, new Ended(0, 0));
   }
 
-  /** The whole is as far as its slowest part, so one WAR's undeploy leaves the process serving. */
-  static Status of(List<Member> members, boolean withStacks) {
-    List<Status> parts = members.stream().map(member -> member.status(withStacks)).toList();
+  /**
+   * Combines the members' snapshots. The phase is the earliest among them, so that one WAR's
+   * undeploy leaves the process serving.
+   */
+  public static Status of(List<Member> members, boolean thorough) {
+    List<Status> parts = members.stream().map(member -> member.status(thorough)).toList();
     Status slowest = parts.stream().min(Comparator.comparing(Status::phase)).orElse(null);
     return new Status(
         slowest == null ? Phase.EXITED : slowest.phase,
@@ -46,7 +50,7 @@ public record Status(
             && parts.stream().allMatch(part -> part.ready || part.phase != Phase.SERVING),
         slowest == null ? null : slowest.trigger,
         slowest == null ? null : slowest.timeLeft,
-        parts.stream().mapToLong(Status::inFlight).sum(),
+        sum(parts, Status::inFlight),
         total(parts.stream().map(Status::counts).toList()),
         joined(parts, Status::oldest).stream()
             .sorted(Comparator.comparing(Straggler::age).reversed())
@@ -57,21 +61,20 @@ public record Status(
         totalEnded(parts.stream().map(Status::ended).toList()));
   }
 
-  static Ended totalEnded(List<Ended> parts) {
-    return new Ended(
-        parts.stream().mapToLong(Ended::eventStreams).sum(),
-        parts.stream().mapToLong(Ended::webSockets).sum());
+  public static Ended totalEnded(List<Ended> parts) {
+    return new Ended(sum(parts, Ended::eventStreams), sum(parts, Ended::webSockets));
   }
 
-  static Counts total(List<Counts> parts) {
-    long[] sums = new long[4];
-    for (Counts part : parts) {
-      sums[0] += part.finished();
-      sums[1] += part.last();
-      sums[2] += part.rejected();
-      sums[3] += part.cut();
-    }
-    return new Counts(sums[0], sums[1], sums[2], sums[3]);
+  public static Counts total(List<Counts> parts) {
+    return new Counts(
+        sum(parts, Counts::finished),
+        sum(parts, Counts::last),
+        sum(parts, Counts::rejected),
+        sum(parts, Counts::cut));
+  }
+
+  private static <T> long sum(List<T> parts, ToLongFunction<T> count) {
+    return parts.stream().mapToLong(count).sum();
   }
 
   private static <T> List<T> joined(List<Status> parts, Function<Status, List<T>> list) {

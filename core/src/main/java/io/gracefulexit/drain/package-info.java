@@ -1,2 +1,5 @@
-/** The drain itself. Not API: it changes from release to release. */
+/**
+ * The sequence of one drain, from its trigger to the exit. Not API: it changes from release to
+ * release.
+ */
 package io.gracefulexit.drain;

@@ -13,7 +13,7 @@ public interface Attachment {
    */
   String SERVER_ATTRIBUTE = "io.gracefulexit.server";
 
-  /** Names the drain member that the host belongs to. */
+  /** The id that an application inside this host gives as its parent. */
   String id();
 
   Options options();
@@ -43,15 +43,17 @@ public interface Attachment {
   Duration nextCloseDelay();
 
   /**
-   * The container has begun to stop. Starts a drain unless one runs, and blocks until the stop may
-   * go on. Unless the process is exiting, it drains only this host and what is inside it.
+   * The container has begun to stop. This starts a drain unless one is running, and blocks until
+   * the stop may go on. Unless the process is exiting, only this host and the applications inside
+   * it are drained.
    */
   void stopping(String trigger, Stop kind);
 
   /**
-   * The container has stopped. If it was the instance's last host, blocks until the resources are
-   * closed, or else only until its own drain, if it started one, has been reported. On a thread
-   * that a drain may wait for, it blocks only for a host that {@link Host#unloadsItsInstance}.
+   * The container has stopped. If its stop began the drain, this blocks until that drain has been
+   * reported. Otherwise it blocks until the resources are closed, if this was the instance's last
+   * host. On one of the library's own threads it blocks only for a host that {@link
+   * Host#unloadsItsInstance}.
    */
   void stopped();
 

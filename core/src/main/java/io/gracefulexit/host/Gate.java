@@ -8,7 +8,7 @@ import java.util.concurrent.atomic.LongAdder;
 import java.util.function.LongSupplier;
 
 /**
- * The rules for one host's requests, and their counts. While serving, a request costs it one
+ * The rules for one host's requests, and their counts. While serving, a request costs the gate one
  * volatile read on the way in and one on the way out.
  */
 public final class Gate {
@@ -84,7 +84,7 @@ public final class Gate {
     webSockets.increment();
   }
 
-  /** For the drain alone. */
+  /** Only the drain calls this. */
   public void enter(Phase next) {
     lastTraffic = clock.getAsLong();
     phase = next;

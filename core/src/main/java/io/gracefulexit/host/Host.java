@@ -8,29 +8,30 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A container's side of the drain: one Jetty server or one filter, from one start to the next stop.
- * It translates the container's events and decides no policy.
+ * It reports what the container sees, and does what it is told.
  *
  * <p>{@link #delay}, {@link #drain}, {@link #cut} and {@link #stop} are called at most once each,
  * on threads of their own. The others must not block.
  */
 public interface Host {
-  /** What the log and the report call it. */
+  /** What the log and the report call this host. */
   String name();
 
   /** Whether the application has started. */
   boolean isStarted();
 
   /**
-   * Whether it sits inside a server that tracks the same requests. It is then drained only when it
-   * stops alone. When that server drains, its phase stays {@code SERVING} and it is not called.
+   * Whether this host is deployed in a server that tracks the same requests. Such a host is drained
+   * only when it stops alone. While that server drains, this host's gate stays at {@code SERVING},
+   * and the drain does not call the host.
    */
   default boolean isCovered() {
     return false;
   }
 
   /**
-   * Whether its stop takes away the classes of its instance, as that of a WAR does. The stop must
-   * then wait for the instance's resources, whoever makes it.
+   * Whether stopping this host unloads the classes of its instance, as undeploying a WAR does. Such
+   * a stop waits for the instance's resources to close, whichever thread makes it.
    */
   default boolean unloadsItsInstance() {
     return false;
@@ -60,7 +61,10 @@ public interface Host {
     return List.of();
   }
 
-  /** This thread now waits for the drain. If it was starting the container, that will never end. */
+  /**
+   * The thread now waits for the drain. If it was starting the container, that start will never
+   * end.
+   */
   default void abandonStart(Thread thread) {}
 
   /** Other work that is not done, in words: "2 WebSockets". An idle connection is not work. */

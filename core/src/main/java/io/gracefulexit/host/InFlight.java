@@ -6,18 +6,18 @@ import org.jspecify.annotations.Nullable;
 public interface InFlight {
   String method();
 
-  /** Without the query. */
+  /** The path, without the query. */
   String path();
 
-  /** When it arrived, by {@link System#nanoTime}. */
+  /** When the request arrived, by {@link System#nanoTime}. */
   long startNanos();
 
-  /** The thread that is running it now, if that is known. */
+  /** The thread that is running the request now, if that is known. */
   @Nullable Thread thread();
 
   /**
-   * Stops waiting for it, because its own thread waits for the drain: it called {@code
-   * System.exit()} or stopped the server. Unless its response is whole, it counts as cut.
+   * Stops waiting for the request, whose thread has called {@code System.exit()} or stopped the
+   * server and so waits for the drain. Unless its response is whole, the request counts as cut.
    */
   void abandon();
 }

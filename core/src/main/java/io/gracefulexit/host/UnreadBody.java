@@ -28,10 +28,6 @@ public final class UnreadBody {
     dropped.addAndGet(bytes);
   }
 
-  public boolean isEmptySoFar() {
-    return dropped.get() == 0;
-  }
-
   /** How much longer the body may be read, as far as is known now. Zero once a bound is reached. */
   public Duration timeLeft() {
     long bytes = dropped.get();

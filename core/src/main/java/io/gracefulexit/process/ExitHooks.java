@@ -1,6 +1,6 @@
 package io.gracefulexit.process;
 
-import io.gracefulexit.drain.Control;
+import io.gracefulexit.membership.Control;
 import io.gracefulexit.text.Printable;
 import java.lang.management.LockInfo;
 import java.lang.management.ManagementFactory;
@@ -19,8 +19,8 @@ final class ExitHooks {
   private static final int MOST_FRAMES = 20;
 
   /**
-   * Made early, because a thread keeps the class loaders of whoever made it, and a leader that
-   * takes over does so on a thread of the WAR that is being undeployed.
+   * The hook is made when the instance is, because a thread keeps the class loaders of the thread
+   * that made it. A leader that takes over does so on a thread of the WAR that is being undeployed.
    */
   private final Thread hook = new Thread(null, this::drain, "graceful-exit hook", 0, false);
 
@@ -31,7 +31,10 @@ final class ExitHooks {
    * @param before the threads that were alive before the hooks started
    */
   private record OwnExit(Thread thread, int code, Set<Thread> before) {
-    /** Another exit may have got in just before it. That matters only if ours reports a failure. */
+    /**
+     * Whether the JVM will use this code. Another exit may have got in just before the drain's,
+     * which matters only if the drain's code reports a failure.
+     */
     boolean stands() {
       return code == 0 || isInside(thread.getStackTrace(), "java.lang.Shutdown", "runHooks");
     }
@@ -124,8 +127,8 @@ final class ExitHooks {
   }
 
   /**
-   * The JVM has no list of its running hooks. One is the thread that it is joining, and after our
-   * own exit the others are among the threads that have started since.
+   * The JVM has no list of its running hooks. One of them is the thread that the JVM is joining.
+   * After the drain's own exit, the others are among the threads that have started since.
    */
   List<String> describeRunning() {
     int joined = joinedHook();
@@ -157,13 +160,14 @@ final class ExitHooks {
   }
 
   /**
-   * The JVM has no event for the end of its hooks, but it waits for this one. The others are the
-   * threads that have started since the exit began, and the watchdog bounds the wait for them.
+   * The JVM has no event for the end of its hooks, but it waits for the hook that has thrown, on
+   * whose thread this runs. The other hooks are the threads that have started since the exit began,
+   * and the watchdog bounds the wait for them.
    */
   private static void haltAfterOtherHooks(Set<Thread> before, Runnable tell) {
     try {
       tell.run();
-      // Hooks start one by one, so look again after each wait.
+      // Hooks start one by one, so the search is repeated after each wait.
       for (Thread other = nextHook(before); other != null; other = nextHook(before)) {
         other.join();
       }
@@ -189,7 +193,7 @@ final class ExitHooks {
         && !thread.getName().equals("DestroyJavaVM");
   }
 
-  /** Takes no stack traces, which would cost every exit milliseconds. */
+  /** Lists the threads without their stack traces, which would cost every exit milliseconds. */
   private static Set<Thread> liveThreads() {
     ThreadGroup root = Thread.currentThread().getThreadGroup();
     while (root.getParent() != null) {

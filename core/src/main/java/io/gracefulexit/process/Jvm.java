@@ -1,10 +1,11 @@
 package io.gracefulexit.process;
 
-import io.gracefulexit.drain.Control;
-import io.gracefulexit.drain.Instance;
-import io.gracefulexit.drain.Log;
 import io.gracefulexit.drain.Member;
-import io.gracefulexit.drain.Platform;
+import io.gracefulexit.execution.Log;
+import io.gracefulexit.membership.Control;
+import io.gracefulexit.membership.Instance;
+import io.gracefulexit.membership.SharedMembers;
+import io.gracefulexit.membership.SharedProcess;
 import io.gracefulexit.options.Options;
 import java.security.PrivilegedAction;
 import java.util.List;
@@ -15,7 +16,7 @@ import java.util.concurrent.TimeoutException;
 import java.util.function.Consumer;
 
 /** The real clock, threads and exit. */
-public final class Jvm implements Platform {
+public final class Jvm implements SharedProcess {
   static {
     ClassPreloader.loadAllUsedBy(Jvm.class, Instance.class);
   }
@@ -54,12 +55,13 @@ public final class Jvm implements Platform {
   public void spawn(String name, boolean daemon, Runnable task) {
     Thread thread = new Thread(null, task, "graceful-exit " + name, 0, false);
     thread.setDaemon(daemon);
-    // Not the loader of whichever application's thread happened to trigger the drain.
+    // The thread must not keep the loader of whichever application's thread happened to trigger the
+    // drain.
     thread.setContextClassLoader(Jvm.class.getClassLoader());
     thread.start();
   }
 
-  /** By name, the one mark that every copy of the library can read. */
+  /** A thread is known by its name, the one mark that every copy of the library can read. */
   @Override
   public boolean isOwnThread() {
     return Thread.currentThread().getName().startsWith("graceful-exit");

@@ -2,9 +2,9 @@ package io.gracefulexit.process;
 
 import io.gracefulexit.admin.AdminPort;
 import io.gracefulexit.admin.Jmx;
-import io.gracefulexit.drain.Control;
-import io.gracefulexit.drain.Log;
-import io.gracefulexit.drain.Platform;
+import io.gracefulexit.execution.Log;
+import io.gracefulexit.membership.Control;
+import io.gracefulexit.membership.SharedProcess;
 import io.gracefulexit.options.Durations;
 import io.gracefulexit.options.Option;
 import io.gracefulexit.options.Options;
@@ -14,12 +14,12 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Everything in the JVM that can start the drain from outside, held by the leader alone. */
-final class Triggers implements Platform.Binding {
+final class Triggers implements SharedProcess.Binding {
   private final @Nullable AdminPort admin;
   private final List<Runnable> undo = new ArrayList<>();
 
   Triggers(Options options, Control control, Log log, ExitHooks hooks) {
-    // First, because it is the one that can fail.
+    // The admin port comes first, because it is the only step that can fail.
     admin =
         options
             .get(Option.ADMIN_PORT)

@@ -1,7 +1,7 @@
 package io.gracefulexit.process;
 
-import io.gracefulexit.drain.Control;
 import io.gracefulexit.drain.Trigger;
+import io.gracefulexit.membership.Control;
 import io.gracefulexit.text.Printable;
 import java.lang.Thread.UncaughtExceptionHandler;
 import org.jspecify.annotations.Nullable;
@@ -10,12 +10,12 @@ import org.jspecify.annotations.Nullable;
 final class UncaughtExceptions {
   private UncaughtExceptions() {}
 
-  /** Installs the handler, and returns what restores the one before it. */
+  /** Installs the handler, and returns what restores the previous handler. */
   static Runnable capture(Control control) {
     UncaughtExceptionHandler previous = Thread.getDefaultUncaughtExceptionHandler();
     UncaughtExceptionHandler ours =
         (thread, e) -> {
-          // First, so that the code is 1 even if the other handler hangs or exits.
+          // The drain starts first, so that the code is 1 even if the other handler hangs or exits.
           try {
             control.drain(
                 Trigger.of(
@@ -33,7 +33,7 @@ final class UncaughtExceptions {
     };
   }
 
-  /** Does what would have happened without us. */
+  /** Handles the exception as the JVM would have without this library. */
   static void pass(@Nullable UncaughtExceptionHandler previous, Thread thread, Throwable e) {
     if (previous != null) {
       previous.uncaughtException(thread, e);

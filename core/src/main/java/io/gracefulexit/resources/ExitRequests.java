@@ -34,7 +34,7 @@ final class ExitRequests {
       attempt(
           "Resources failed to stop",
           () -> {
-            Log.failure(Level.ERROR, "An exit was requested; closing the resources", cause);
+            FailureLog.failure(Level.ERROR, "An exit was requested; closing the resources", cause);
             lifecycle.close();
           });
     } finally {
@@ -48,7 +48,7 @@ final class ExitRequests {
           try {
             work.run();
           } catch (Throwable e) {
-            Log.failure(Level.ERROR, onFailure, e);
+            FailureLog.failure(Level.ERROR, onFailure, e);
           }
         };
     new Worker(null, "exit request", logged).begin().await(PATIENCE);

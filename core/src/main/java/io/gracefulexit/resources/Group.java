@@ -14,7 +14,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Members that are walked one by one or all at once, and those who listen to them. */
-final class Group extends Member {
+final class Group extends Node {
   /** Idle while this group is nested: the outermost group's lifecycle runs the whole tree. */
   final Lifecycle lifecycle = new Lifecycle(this);
 
@@ -23,7 +23,7 @@ final class Group extends Member {
 
   private final ExitRequests exitRequests = new ExitRequests(lifecycle);
   private final boolean together;
-  private final Set<Member> members = new LinkedHashSet<>();
+  private final Set<Node> members = new LinkedHashSet<>();
   private final Set<String> names = new HashSet<>();
 
   Group(boolean together) {
@@ -46,7 +46,7 @@ final class Group extends Member {
     return outer != null ? outer : exitHandler;
   }
 
-  synchronized void add(String name, Member member) {
+  synchronized void add(String name, Node member) {
     if (requireNonNull(name, "name").isBlank()
         || name.chars().anyMatch(c -> c == '/' || Character.isISOControl(c))) {
       throw new IllegalArgumentException(
@@ -67,7 +67,7 @@ final class Group extends Member {
    *
    * @return whether it was a member until now
    */
-  synchronized boolean retire(Member member) {
+  synchronized boolean retire(Node member) {
     Place at = member.place;
     if (at == null || !members.contains(member) || member.removed) {
       return false;
@@ -77,7 +77,7 @@ final class Group extends Member {
     return true;
   }
 
-  synchronized void forget(Member member) {
+  synchronized void forget(Node member) {
     if (members.remove(member) && member instanceof Group) {
       member.removed = false;
       member.place = null;
@@ -85,22 +85,22 @@ final class Group extends Member {
   }
 
   @Override
-  void start(Pass pass) {
+  void start(Traversal traversal) {
     walk(
-        pass,
+        traversal,
         snapshot(),
         member -> {
-          if (!member.removed && pass.mayStart()) {
-            member.start(pass);
+          if (!member.removed && traversal.mayStart()) {
+            member.start(traversal);
           }
         });
   }
 
   @Override
-  void stop(Pass pass, boolean restarting) {
-    List<Member> reversed = snapshot();
+  void stop(Traversal traversal, boolean restarting) {
+    List<Node> reversed = snapshot();
     Collections.reverse(reversed);
-    walk(pass, reversed, member -> member.stop(pass, restarting && !member.removed));
+    walk(traversal, reversed, member -> member.stop(traversal, restarting && !member.removed));
   }
 
   void publish(ResourceEvent event) {
@@ -108,7 +108,7 @@ final class Group extends Member {
       try {
         listener.accept(event);
       } catch (Throwable e) {
-        Log.failure(
+        FailureLog.failure(
             Level.WARNING, "A listener threw on " + event.kind() + " of " + event.name(), e);
       }
     }
@@ -118,19 +118,20 @@ final class Group extends Member {
     }
   }
 
-  private synchronized List<Member> snapshot() {
+  private synchronized List<Node> snapshot() {
     return new ArrayList<>(members);
   }
 
-  private void walk(Pass pass, List<Member> order, Consumer<Member> step) {
+  private void walk(Traversal traversal, List<Node> order, Consumer<Node> step) {
     if (!together) {
       order.forEach(step);
       return;
     }
     List<Worker> workers = new ArrayList<>();
     try {
-      for (Member member : order) {
-        workers.add(new Worker(pass.lifecycle, member.path(), () -> step.accept(member)).begin());
+      for (Node member : order) {
+        workers.add(
+            new Worker(traversal.lifecycle, member.path(), () -> step.accept(member)).begin());
       }
     } finally {
       // Even if the JVM is out of threads, the next operation must not overlap those that began.

@@ -13,7 +13,7 @@ import org.jspecify.annotations.NonNull;
 import org.jspecify.annotations.Nullable;
 
 /** One resource: runs its start and stop functions under its timeout, and holds its value. */
-final class Leaf<T extends @Nullable Object> extends Member {
+final class Leaf<T extends @Nullable Object> extends Node {
 
   /** Tells a running resource whose value is null from one that is not running. */
   private record Running<T extends @Nullable Object>(T value) {}
@@ -67,7 +67,7 @@ final class Leaf<T extends @Nullable Object> extends Member {
   }
 
   @Override
-  void start(Pass pass) {
+  void start(Traversal traversal) {
     Callable<? extends T> function = start;
     if (function == null || running != null) {
       return;
@@ -77,16 +77,17 @@ final class Leaf<T extends @Nullable Object> extends Member {
     CompletableFuture<Boolean> reported = new CompletableFuture<>();
     Worker worker =
         worker(
-            pass,
+            traversal,
             "start ",
             () -> {
               Running<T> value = new Running<>(function.call());
               if (!made.complete(value)) {
                 reported.join();
-                stopLate(pass, value);
+                stopLate(traversal, value);
               }
             });
-    // The threads that a start function makes inherit this. Were they all daemons, a worker process
+    // The threads that a start function makes inherit this flag. If they were all daemons, a worker
+    // process
     // would end as soon as its main method returned.
     worker.setDaemon(addedByDaemon);
 
@@ -102,52 +103,54 @@ final class Leaf<T extends @Nullable Object> extends Member {
     startFailure = failure;
     ResourceEvent event = new ResourceEvent(path(), Kind.START_FAILED, since(began), failure);
     if (optional) {
-      Log.failure(Level.WARNING, "Going on without " + path() + ", which failed to start", failure);
+      FailureLog.failure(
+          Level.WARNING, "Going on without " + path() + ", which failed to start", failure);
     } else {
-      pass.fail(event);
+      traversal.fail(event);
     }
     group().publish(event);
     reported.complete(true);
   }
 
   @Override
-  void stop(Pass pass, boolean restarting) {
+  void stop(Traversal traversal, boolean restarting) {
     Running<T> value = running;
     if (value == null || (restarting && start == null)) {
       return;
     }
-    ResourceEvent outcome = runStop(pass, value);
+    ResourceEvent outcome = runStop(traversal, value);
     running = null;
     if (start == null) {
       group().retire(this);
       group().forget(this);
     }
     if (outcome.failure() != null) {
-      pass.fail(outcome);
+      traversal.fail(outcome);
     }
     group().publish(outcome);
   }
 
-  private void stopLate(Pass pass, Running<T> value) {
+  private void stopLate(Traversal traversal, Running<T> value) {
     // The interrupt was meant for the start function, not for the listeners.
     Thread.interrupted();
-    ResourceEvent outcome = runStop(pass, value);
+    ResourceEvent outcome = runStop(traversal, value);
     if (outcome.failure() != null) {
-      Log.failure(Level.WARNING, path() + " started late and failed to stop", outcome.failure());
+      FailureLog.failure(
+          Level.WARNING, path() + " started late and failed to stop", outcome.failure());
     }
     group().publish(outcome);
   }
 
-  private ResourceEvent runStop(Pass pass, Running<T> value) {
+  private ResourceEvent runStop(Traversal traversal, Running<T> value) {
     publish(Kind.STOPPING, Duration.ZERO, null);
     long began = System.nanoTime();
-    Throwable failure = run(worker(pass, "stop ", () -> stop.stop(value.value())), () -> {});
+    Throwable failure = run(worker(traversal, "stop ", () -> stop.stop(value.value())), () -> {});
     Kind kind = failure == null ? Kind.STOPPED : Kind.STOP_FAILED;
     return new ResourceEvent(path(), kind, since(began), failure);
   }
 
-  private Worker worker(Pass pass, String verb, Worker.Task task) {
-    Worker worker = new Worker(pass.lifecycle, verb + path(), task);
+  private Worker worker(Traversal traversal, String verb, Worker.Task task) {
+    Worker worker = new Worker(traversal.lifecycle, verb + path(), task);
     worker.setContextClassLoader(loader);
     return worker;
   }
@@ -165,7 +168,8 @@ final class Leaf<T extends @Nullable Object> extends Member {
     }
     TimeoutException late = new TimeoutException("not done within " + limit.toMillis() + " ms");
     late.setStackTrace(worker.getStackTrace());
-    // Before the interrupt, or a start that answers it with a half-made value could pass for done.
+    // This comes before the interrupt, or a start function that answers the interrupt with a
+    // half-made value would count as a success.
     giveUp.run();
     worker.interrupt();
     return late;

@@ -14,8 +14,9 @@ final class Lifecycle {
   private final Group root;
 
   /**
-   * The time from a start to the next close, which completes it as soon as it is asked for. An
-   * operation starts nothing once the run it was queued in is over, even if another has begun.
+   * Stands for the time from a start to the next close, and completes as soon as that close is
+   * asked for. An operation starts nothing once the run that it was queued in is over, even if
+   * another run has begun.
    */
   private CompletableFuture<Boolean> run = CompletableFuture.completedFuture(true);
 
@@ -26,7 +27,7 @@ final class Lifecycle {
     this.root = root;
   }
 
-  /** Puts the tree into another, whose lifecycle takes over. */
+  /** Puts the tree into another tree, whose lifecycle takes over. */
   synchronized void nestIn(Group parent, String name) {
     if (root.place != null) {
       throw new IllegalArgumentException("The group is already nested, as " + root.path());
@@ -81,7 +82,7 @@ final class Lifecycle {
             restartBegins(current);
             bringUp(current, true, root::requestExit);
           } catch (ResourceException e) {
-            Log.failure(Level.WARNING, "A requested restart had failures", e);
+            FailureLog.failure(Level.WARNING, "A requested restart had failures", e);
           } finally {
             done.complete(true);
           }
@@ -105,7 +106,7 @@ final class Lifecycle {
   }
 
   /** Closes a retired member, then takes it out of its group. */
-  CompletableFuture<Void> remove(Group group, Member member) {
+  CompletableFuture<Void> remove(Group group, Node member) {
     Worker operation =
         enqueue(
             "remove",
@@ -116,40 +117,41 @@ final class Lifecycle {
                 group.forget(member);
               }
             });
-    // Completed from outside the queue, so that what depends on it may call start() or close().
+    // The future completes outside the queue, so that its stages may call start() or close().
     return CompletableFuture.runAsync(
         operation::finish, task -> new Worker(null, "removing", task::run).start());
   }
 
   private void bringUp(
       CompletableFuture<Boolean> current, boolean restarting, Consumer<Throwable> onStartFailure) {
-    Pass pass = new Pass(this, current::isDone);
-    if (restarting && pass.mayStart()) {
-      root.stop(pass, true);
+    Traversal traversal = new Traversal(this, current::isDone);
+    if (restarting && traversal.mayStart()) {
+      root.stop(traversal, true);
     }
-    root.start(pass);
+    root.start(traversal);
     // If the run is over, a close is queued. The stops are left to it, so that it can report them.
-    if (pass.startFailed() && !current.isDone()) {
-      // First, because a stop may hang, and the run's end lets go of the JVM.
-      onStartFailure.accept(pass.exception());
+    if (traversal.startFailed() && !current.isDone()) {
+      // The failure is reported first, because a stop may hang, and the JVM may exit once the run
+      // ends.
+      onStartFailure.accept(traversal.exception());
       if (current.complete(true)) {
-        root.stop(pass, false);
+        root.stop(traversal, false);
       }
     }
-    pass.throwFailures();
+    traversal.throwFailures();
     if (current.isDone()) {
       throw new CancellationException("The resources were closed while they were starting");
     }
   }
 
-  private void stop(Member member, boolean logFailures) {
-    Pass pass = new Pass(this, () -> true);
-    member.stop(pass, false);
+  private void stop(Node member, boolean logFailures) {
+    Traversal traversal = new Traversal(this, () -> true);
+    member.stop(traversal, false);
     try {
-      pass.throwFailures();
+      traversal.throwFailures();
     } catch (ResourceException e) {
       if (logFailures) {
-        Log.failure(Level.WARNING, "Resources failed to stop", e);
+        FailureLog.failure(Level.WARNING, "Resources failed to stop", e);
       }
       throw e;
     }

@@ -205,7 +205,7 @@ public final class Resources implements AutoCloseable {
     return new Resource<>(leaf);
   }
 
-  private CompletableFuture<Void> removeMember(Member member) {
+  private CompletableFuture<Void> removeMember(Node member) {
     return group.retire(member)
         ? group.root().lifecycle.remove(group, member)
         : CompletableFuture.completedFuture(null);

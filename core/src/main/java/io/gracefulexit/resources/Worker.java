@@ -90,7 +90,8 @@ final class Worker extends Thread {
   void finish() {
     Throwable thrown = outcome();
     if (thrown instanceof ResourceException || thrown instanceof CancellationException) {
-      // These are ours, and the stack of a worker would not show who made the call.
+      // The library made these exceptions, and the stack of a worker would not show who made the
+      // call.
       thrown.fillInStackTrace();
     }
     if (thrown instanceof RuntimeException e) {

@@ -11,7 +11,7 @@ public final class Json {
   private Json() {}
 
   public static String of(@Nullable Object value) {
-    Object plain = Plain.flatten(value);
+    Object plain = RecordCodec.flatten(value);
     if (plain instanceof Map<?, ?> map) {
       StringJoiner object = new StringJoiner(",", "{", "}");
       map.forEach((key, member) -> object.add(quote(key.toString()) + ":" + of(member)));

@@ -27,6 +27,11 @@ public final class Printable {
     return line.toString();
   }
 
+  /** Writes "1 WebSocket" or "2 WebSockets". */
+  public static String count(long count, String noun) {
+    return count + " " + noun + (count == 1 ? "" : "s");
+  }
+
   static String escape(char c) {
     return "\\u" + Integer.toHexString(0x10000 | c).substring(1);
   }

@@ -10,6 +10,7 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 import io.gracefulexit.Phase;
 import io.gracefulexit.Report.Counts;
 import io.gracefulexit.host.Attachment;
+import io.gracefulexit.membership.Instance;
 import io.gracefulexit.resources.Resources;
 import java.time.Duration;
 import java.util.List;

@@ -10,6 +10,7 @@ import static org.hamcrest.Matchers.notNullValue;
 
 import io.gracefulexit.Phase;
 import io.gracefulexit.Report;
+import io.gracefulexit.membership.Instance;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;

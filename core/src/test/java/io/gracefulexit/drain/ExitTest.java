@@ -14,6 +14,7 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 
 import io.gracefulexit.Report;
 import io.gracefulexit.Report.Outcome;
+import io.gracefulexit.membership.Instance;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;

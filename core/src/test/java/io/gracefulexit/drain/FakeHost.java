@@ -1,9 +1,11 @@
 package io.gracefulexit.drain;
 
+import io.gracefulexit.execution.Platform;
 import io.gracefulexit.host.Admission;
 import io.gracefulexit.host.Attachment;
 import io.gracefulexit.host.Host;
 import io.gracefulexit.host.InFlight;
+import io.gracefulexit.membership.Instance;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;

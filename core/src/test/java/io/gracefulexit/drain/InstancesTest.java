@@ -16,6 +16,7 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 import io.gracefulexit.Phase;
 import io.gracefulexit.Report;
 import io.gracefulexit.Report.Counts;
+import io.gracefulexit.membership.Instance;
 import io.gracefulexit.resources.Resources;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.Proxy;

@@ -9,6 +9,7 @@ import static org.hamcrest.Matchers.stringContainsInOrder;
 
 import io.gracefulexit.Phase;
 import io.gracefulexit.Report.Outcome;
+import io.gracefulexit.membership.Instance;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;

@@ -15,6 +15,7 @@ import io.gracefulexit.GracefulExit;
 import io.gracefulexit.Hold;
 import io.gracefulexit.Participant;
 import io.gracefulexit.Report.Outcome;
+import io.gracefulexit.membership.Instance;
 import io.gracefulexit.resources.Resources;
 import java.io.IOException;
 import java.time.Duration;

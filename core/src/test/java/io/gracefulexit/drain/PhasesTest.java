@@ -20,6 +20,7 @@ import io.gracefulexit.Phase;
 import io.gracefulexit.Report.Counts;
 import io.gracefulexit.Report.Outcome;
 import io.gracefulexit.Report.Straggler;
+import io.gracefulexit.membership.Instance;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;

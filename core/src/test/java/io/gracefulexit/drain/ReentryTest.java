@@ -8,6 +8,7 @@ import static org.hamcrest.Matchers.is;
 
 import io.gracefulexit.Phase;
 import io.gracefulexit.Report.Counts;
+import io.gracefulexit.membership.Instance;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;

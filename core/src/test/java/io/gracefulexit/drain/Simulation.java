@@ -5,6 +5,7 @@ import static org.hamcrest.Matchers.contains;
 import static org.hamcrest.Matchers.hasSize;
 
 import io.gracefulexit.Report;
+import io.gracefulexit.membership.Instance;
 import io.gracefulexit.options.Options;
 import io.gracefulexit.testkit.LineLogger;
 import java.util.ArrayList;

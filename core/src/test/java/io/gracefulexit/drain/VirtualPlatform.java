@@ -1,5 +1,8 @@
 package io.gracefulexit.drain;
 
+import io.gracefulexit.execution.Log;
+import io.gracefulexit.membership.Control;
+import io.gracefulexit.membership.SharedProcess;
 import io.gracefulexit.options.Option;
 import io.gracefulexit.options.Options;
 import java.time.Duration;
@@ -18,7 +21,7 @@ import java.util.function.Consumer;
  * A process in virtual time. Each task has a thread, so that it can block, but only one runs at a
  * time: {@link #await} hands the turn to whatever is due next. A run is therefore repeatable.
  */
-final class VirtualPlatform implements Platform, AutoCloseable {
+final class VirtualPlatform implements SharedProcess, AutoCloseable {
   /** The origin of a real clock is arbitrary too. This one overflows during most tests. */
   private static final long ORIGIN = Long.MAX_VALUE - 1_500_000_000L;
 

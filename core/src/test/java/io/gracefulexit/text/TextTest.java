@@ -69,15 +69,15 @@ class TextTest {
 
   @Test
   void aFlatReportHoldsOnlyJdkTypesAndComesBackEqual() {
-    Object flat = Plain.flatten(REPORT);
+    Object flat = RecordCodec.flatten(REPORT);
     assertThat(types(flat).toList(), everyItem(startsWith("java.")));
-    assertThat(Plain.inflate(Report.class, flat), is(REPORT));
+    assertThat(RecordCodec.inflate(Report.class, flat), is(REPORT));
   }
 
   @Test
   void aFieldFromALaterReleaseIsIgnored() {
     Map<String, Object> flat = Map.of("name", "pool", "duration", Duration.ZERO, "later", 1);
-    assertThat(Plain.inflate(Step.class, flat), is(new Step("pool", Duration.ZERO, null)));
+    assertThat(RecordCodec.inflate(Step.class, flat), is(new Step("pool", Duration.ZERO, null)));
   }
 
   private static Stream<String> types(Object value) {

@@ -1,5 +1,6 @@
 package io.gracefulexit.jetty;
 
+import io.gracefulexit.connection.TrackedConnection;
 import io.gracefulexit.host.Attachment;
 import java.util.Arrays;
 import java.util.List;
@@ -36,7 +37,7 @@ final class AsyncTasks {
     if (running.isEmpty()) {
       ended.complete(null);
     } else {
-      attachment.after(Link.LOOK_AGAIN, () -> poll(ended));
+      attachment.after(TrackedConnection.LOOK_AGAIN, () -> poll(ended));
     }
   }
 

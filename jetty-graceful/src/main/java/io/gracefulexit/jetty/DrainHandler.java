@@ -3,9 +3,7 @@ package io.gracefulexit.jetty;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.gracefulexit.RejectionHandler;
-import io.gracefulexit.host.Attachment;
 import io.gracefulexit.host.Reply;
-import io.gracefulexit.options.Option;
 import java.nio.ByteBuffer;
 import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpVersion;
@@ -19,11 +17,9 @@ import org.jspecify.annotations.Nullable;
 /** The outermost handler: no request reaches the application but through it. */
 final class DrainHandler extends Handler.Wrapper {
   /** Set before the connectors start, which makes it visible to their threads. */
-  private @Nullable Current current;
+  private @Nullable ServerConnectors connectors;
 
-  private record Current(Ports ports, Attachment attachment, @Nullable String readinessPath) {}
-
-  /** Inserts one, unless the server has it from an earlier start. */
+  /** Inserts the handler, unless the server has it from an earlier start. */
   static DrainHandler outermostOf(Server server) {
     DrainHandler handler = server.getDescendant(DrainHandler.class);
     if (handler == null) {
@@ -33,44 +29,35 @@ final class DrainHandler extends Handler.Wrapper {
     return handler;
   }
 
-  void use(Ports ports, Attachment attachment) {
-    current =
-        new Current(
-            ports, attachment, attachment.options().get(Option.READINESS_PATH).orElse(null));
+  void use(ServerConnectors ofThisStart) {
+    connectors = ofThisStart;
   }
 
   @Override
   public boolean handle(Request request, Response response, Callback callback) throws Exception {
-    Current run = current;
-    if (run == null) {
+    ServerConnectors current = connectors;
+    if (current == null) {
       return super.handle(request, response, callback);
     }
-    Link link = run.ports.linkOf(request);
-    boolean probe =
-        run.readinessPath != null && run.readinessPath.equals(request.getHttpURI().getPath());
-    Exchange exchange = new Exchange(link, request);
-    request.addHttpStreamWrapper(exchange);
-    Http2 http2 = link.http2();
-    if ((http2 != null && !http2.mayServe(request)) || !link.begin(exchange, probe)) {
-      refuse(link, request, callback);
-      return true;
-    }
-    if (link.gate().isClosing()) {
-      link.moveClientOff();
-    }
-    if (probe) {
-      send(run.attachment.probe(), response, callback);
-    } else if (exchange.isWork()) {
-      exchange.handlerEntered();
-      try {
-        return super.handle(request, response, callback);
-      } finally {
-        exchange.handlerReturned();
+    JettyConnection connection = current.connectionOf(request);
+    TrackedStream stream = new TrackedStream(connection, request);
+    request.addHttpStreamWrapper(stream);
+    switch (stream.begin()) {
+      case SERVE, LAST -> {
+        stream.handlerEntered();
+        try {
+          return super.handle(request, response, callback);
+        } finally {
+          stream.handlerReturned();
+        }
       }
-    } else if (run.attachment.options().get(Option.ERROR_DURING_EXIT)) {
-      send(run.attachment.rejections().replyTo(new Head(request)), response, callback);
-    } else {
-      refuse(link, request, callback);
+      case PROBE -> send(connection.owner.attachment().probe(), response, callback);
+      case REJECT ->
+          send(
+              connection.owner.attachment().rejections().replyTo(new Head(request)),
+              response,
+              callback);
+      case REFUSE -> refuse(connection.http2(), request, callback);
     }
     return true;
   }
@@ -83,9 +70,9 @@ final class DrainHandler extends Handler.Wrapper {
     response.write(true, ByteBuffer.wrap(body), callback);
   }
 
-  /** No response: HTTP/2 has a code for "safe to retry", and HTTP/1 can only close. */
-  private static void refuse(Link link, Request request, Callback callback) {
-    Http2 http2 = link.http2();
+  /** Sends no response. HTTP/2 has a code for "safe to retry", and HTTP/1 can only close. */
+  private static void refuse(
+      @Nullable JettyHttp2Session http2, Request request, Callback callback) {
     if (http2 != null) {
       http2.refuse(request);
     } else if (request.getConnectionMetaData().getHttpVersion().getVersion()
@@ -103,7 +90,7 @@ final class DrainHandler extends Handler.Wrapper {
 
     @Override
     public String path() {
-      return Exchange.pathOf(request);
+      return TrackedStream.pathOf(request);
     }
 
     @Override

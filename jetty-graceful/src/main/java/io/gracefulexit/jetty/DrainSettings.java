@@ -8,11 +8,16 @@ import org.eclipse.jetty.io.SelectorManager;
 import org.eclipse.jetty.server.ConnectionFactory;
 import org.eclipse.jetty.server.Connector;
 import org.eclipse.jetty.server.HttpConfiguration;
+import org.eclipse.jetty.server.Server;
+import org.eclipse.jetty.util.thread.QueuedThreadPool;
 
-/** Changes the settings of a connector that would lose work in a drain, and puts them back. */
+/** Changes the settings that would lose work or time in a drain, and puts them back. */
 final class DrainSettings {
   /** By name, since each of the two limits is missing or deprecated in some release of Jetty. */
   private static final List<String> LIMITS = List.of("MaxNetworkConnectionCount", "MaxConnections");
+
+  /** How long the pool's stop waits for threads whose requests have been given up. */
+  private static final long ABANDONED_THREADS_MILLIS = 200;
 
   private final Deque<Runnable> undo = new ConcurrentLinkedDeque<>();
 
@@ -46,6 +51,18 @@ final class DrainSettings {
           // Other listeners close no connections.
         }
       }
+    }
+  }
+
+  /** The drain has done its waiting. Jetty would wait seconds more for the same requests. */
+  void shortenStopTimeouts(Server server) {
+    long serverTimeout = server.getStopTimeout();
+    server.setStopTimeout(0);
+    undo.push(() -> server.setStopTimeout(serverTimeout));
+    if (server.getThreadPool() instanceof QueuedThreadPool pool) {
+      long poolTimeout = pool.getStopTimeout();
+      pool.setStopTimeout(Math.min(poolTimeout, ABANDONED_THREADS_MILLIS));
+      undo.push(() -> pool.setStopTimeout(poolTimeout));
     }
   }
 

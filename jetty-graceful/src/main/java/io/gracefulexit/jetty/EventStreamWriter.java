@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class EventStreamWriter {
   private final HttpStream stream;
-  private final Port port;
+  private final JettyConnector owner;
   private final MetaData.Request request;
   private final Consumer<CompletableFuture<?>> onEnded;
   private final EventStream events;
@@ -34,19 +34,22 @@ final class EventStreamWriter {
    */
   EventStreamWriter(
       HttpStream stream,
-      Port port,
+      JettyConnector owner,
       MetaData.Request request,
       Consumer<CompletableFuture<?>> onEnded) {
     this.stream = stream;
-    this.port = port;
+    this.owner = owner;
     this.request = request;
     this.onEnded = onEnded;
     this.events =
         new EventStream(
-            port.attachment(), false, () -> endIfDue(CompletableFuture.completedFuture(null)));
+            owner.attachment(), false, () -> endIfDue(CompletableFuture.completedFuture(null)));
   }
 
-  /** For a stream that began while its handler ran: the exchange completes it at the return. */
+  /**
+   * For a stream that began while its handler ran: {@link TrackedStream} completes it at the
+   * return.
+   */
   CompletableFuture<Void> handlerReturned() {
     return handlerReturned;
   }
@@ -75,7 +78,7 @@ final class EventStreamWriter {
     stream.send(request, response, false, allowed, new Written(all, callback));
     if (response != null) {
       committed = true;
-      if (port.isSayingGoodbye()) {
+      if (owner.isEndingStreams()) {
         endSoon();
       }
     }

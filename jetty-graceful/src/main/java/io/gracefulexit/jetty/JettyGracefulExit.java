@@ -1,7 +1,7 @@
 package io.gracefulexit.jetty;
 
 import io.gracefulexit.GracefulExit;
-import io.gracefulexit.drain.Instance;
+import io.gracefulexit.membership.Instance;
 import io.gracefulexit.process.Jvm;
 import java.util.Map;
 import org.eclipse.jetty.server.Server;
@@ -28,7 +28,7 @@ public final class JettyGracefulExit {
    * @throws IllegalStateException if the server is running, or has graceful-exit already
    */
   public static GracefulExit install(Server server, GracefulExit exit) {
-    Extension.install(server, Instance.of(exit), false);
+    ServerLifeCycle.install(server, Instance.of(exit), false);
     return exit;
   }
 
@@ -39,6 +39,7 @@ public final class JettyGracefulExit {
    * @param options the values of the {@code jetty.gracefulExit.*} properties, by option name
    */
   public static void installModule(Server server, Map<String, String> options) {
-    Extension.install(server, new Instance(ModuleOptions.read(options), new Jvm(), null), true);
+    ServerLifeCycle.install(
+        server, new Instance(ModuleOptions.read(options), new Jvm(), null), true);
   }
 }

@@ -10,7 +10,7 @@ final class JettyInternals {
   private JettyInternals() {}
 
   /**
-   * Whether an HTTP/1 connection has read some of a request, or all of one that waits for a thread.
+   * Whether an HTTP/1 connection has read a part or all of a request that no handler has seen.
    * Where the parser can't be reached, the connection counts as idle: the request is lost, but has
    * never run.
    */
@@ -27,7 +27,7 @@ final class JettyInternals {
 
   /**
    * Adds one to an HTTP/2 session's count of streams, and returns what takes it off again. Where
-   * the count can't be reached, neither does anything.
+   * the count can't be reached, nothing is added or taken off.
    */
   static <T> Runnable countAsStream(Class<T> sessionType, T session) {
     try {

@@ -1,11 +1,8 @@
 package io.gracefulexit.jetty;
 
+import io.gracefulexit.connection.AcceptQueue;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.net.InetAddress;
-import java.net.InetSocketAddress;
-import java.net.SocketAddress;
-import java.net.StandardProtocolFamily;
 import java.net.StandardSocketOptions;
 import java.nio.channels.ClosedChannelException;
 import java.nio.channels.SelectableChannel;
@@ -29,15 +26,8 @@ import org.eclipse.jetty.util.IO;
  * a close. {@code Connector.shutdown()} would lose it, and give busy connections a 1 s timeout too.
  */
 final class ListeningSocket {
-  /** With {@code reusePort}, a knock may go to another process, so it can take several. */
-  private static final int MOST_KNOCKS = 100;
-
-  private static final long KNOCK_EVERY_MILLIS = 2;
   private static final long PARK_MILLIS = 50;
   private static final long SELECTOR_MILLIS = 1000;
-
-  /** Ends the emptying of a queue that fills as fast as we can take from it. */
-  private static final int MOST_QUEUED = 65_536;
 
   private ListeningSocket() {}
 
@@ -54,15 +44,11 @@ final class ListeningSocket {
     try (listener) {
       connector.setAccepting(false);
       if (listener.isBlocking()) {
-        SocketAddress address = ownAddress(listener);
-        parkAcceptors(address, connector.getAcceptors(), selectors);
-        stopBlocking(listener, address);
+        parkAcceptors(listener, connector.getAcceptors(), selectors);
       } else {
         leaveSelectors(listener, selectors);
       }
-      if (!listener.isBlocking()) {
-        takeQueue(listener, queued);
-      }
+      AcceptQueue.take(listener, queued);
     } catch (ClosedChannelException closedAlready) {
       // Then there is no queue to save.
     } catch (IOException e) {
@@ -70,7 +56,8 @@ final class ListeningSocket {
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     } finally {
-      // Only after the close: each moment between the last accept and the close can lose a client.
+      // This comes after the close, since each moment between the last accept and the close can
+      // lose a client.
       queued.forEach(socket -> handOver(socket, connector, selectors));
     }
     if (connector instanceof NetworkConnector network) {
@@ -92,7 +79,9 @@ final class ListeningSocket {
     }
   }
 
-  /** For the next start. Only acceptor threads heed the flag that {@link #close} has cleared. */
+  /**
+   * Prepares the next start. Only acceptor threads heed the flag that {@link #close} has cleared.
+   */
   static void allowAccepting(Connector any) {
     if (any instanceof AbstractConnector connector && connector.getAcceptors() > 0) {
       try {
@@ -104,12 +93,12 @@ final class ListeningSocket {
   }
 
   /**
-   * An acceptor heeds the flag only after its next connection, and an interrupt would close the
-   * channel. So give each one a connection. One that wasn't blocked takes none, so the wait is
-   * short.
+   * An acceptor heeds the flag only after its next connection, so each acceptor is given a
+   * connection. An acceptor that wasn't blocked takes none, which is why the wait is short.
    */
-  private static void parkAcceptors(SocketAddress address, int acceptors, SelectorManager selectors)
-      throws InterruptedException {
+  private static void parkAcceptors(
+      ServerSocketChannel listener, int acceptors, SelectorManager selectors)
+      throws IOException, InterruptedException {
     CountDownLatch parked = new CountDownLatch(acceptors);
     SelectorManager.AcceptListener counter =
         new SelectorManager.AcceptListener() {
@@ -121,54 +110,11 @@ final class ListeningSocket {
     selectors.addEventListener(counter);
     try {
       for (int knocks = 0; knocks < acceptors; knocks++) {
-        knock(address);
+        AcceptQueue.knock(listener);
       }
       parked.await(PARK_MILLIS, TimeUnit.MILLISECONDS);
     } finally {
       selectors.removeEventListener(counter);
-    }
-  }
-
-  /** The switch needs the channel's lock, which an acceptor holds for as long as it blocks. */
-  private static void stopBlocking(ServerSocketChannel listener, SocketAddress address)
-      throws InterruptedException {
-    CountDownLatch free = new CountDownLatch(1);
-    Thread switcher =
-        new Thread(
-            () -> {
-              try {
-                listener.configureBlocking(false);
-                free.countDown();
-              } catch (IOException closedMeanwhile) {
-                // The knocking has given up.
-              }
-            },
-            "graceful-exit listener");
-    switcher.setDaemon(true);
-    switcher.start();
-    for (int knocks = 0;
-        knocks < MOST_KNOCKS && !free.await(KNOCK_EVERY_MILLIS, TimeUnit.MILLISECONDS);
-        knocks++) {
-      knock(address);
-    }
-  }
-
-  private static SocketAddress ownAddress(ServerSocketChannel listener) throws IOException {
-    SocketAddress bound = listener.getLocalAddress();
-    return bound instanceof InetSocketAddress inet && inet.getAddress().isAnyLocalAddress()
-        ? new InetSocketAddress(InetAddress.getLoopbackAddress(), inet.getPort())
-        : bound;
-  }
-
-  private static void knock(SocketAddress address) {
-    try (SocketChannel socket =
-        address instanceof InetSocketAddress
-            ? SocketChannel.open()
-            : SocketChannel.open(StandardProtocolFamily.UNIX)) {
-      socket.configureBlocking(false);
-      socket.connect(address);
-    } catch (IOException queueIsFull) {
-      // Then no acceptor is blocked.
     }
   }
 
@@ -184,21 +130,11 @@ final class ListeningSocket {
             if (key != null) {
               key.cancel();
             }
-            // This one runs after the next select, which is what drops a cancelled key.
+            // The second task runs after the next select, which is what drops a cancelled key.
             managed.submit(next -> dropped.countDown());
           });
     }
     dropped.await(SELECTOR_MILLIS, TimeUnit.MILLISECONDS);
-  }
-
-  private static void takeQueue(ServerSocketChannel listener, List<SocketChannel> queued)
-      throws IOException {
-    for (SocketChannel socket = listener.accept(); socket != null; socket = listener.accept()) {
-      queued.add(socket);
-      if (queued.size() == MOST_QUEUED) {
-        return;
-      }
-    }
   }
 
   private static void handOver(

@@ -1,13 +1,10 @@
 package io.gracefulexit.jetty;
 
-import io.gracefulexit.host.InFlight;
-import io.gracefulexit.websocket.OpenWebSockets;
+import io.gracefulexit.connection.TrackedConnection;
 import io.gracefulexit.websocket.TrackedWebSocket;
 import io.gracefulexit.websocket.Transport;
 import java.time.Duration;
-import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.eclipse.jetty.io.Connection;
@@ -17,14 +14,13 @@ import org.jspecify.annotations.Nullable;
 
 /** Reports a connector's WebSockets to the drain, over HTTP/1 or HTTP/2 and by any API. */
 final class WebSockets {
-  private final Port port;
+  private final JettyConnector owner;
   private final Map<Connection, Socket> connected = new ConcurrentHashMap<>();
   private final AtomicBoolean warned = new AtomicBoolean();
   private final AtomicBoolean fellBack = new AtomicBoolean();
-  private @Nullable OpenWebSockets sockets;
 
-  WebSockets(Port port) {
-    this.port = port;
+  WebSockets(JettyConnector owner) {
+    this.owner = owner;
   }
 
   /** By name, because Jetty's WebSocket jars are optional. */
@@ -35,18 +31,10 @@ final class WebSockets {
         .equals("org.eclipse.jetty.websocket.core.WebSocketConnection");
   }
 
-  /** The port makes this object before the port has its attachment. */
-  private synchronized OpenWebSockets sockets() {
-    if (sockets == null) {
-      sockets = new OpenWebSockets(port.attachment());
-    }
-    return sockets;
-  }
-
   /** Jetty calls this just before the application's {@code onOpen}, on the same thread. */
   void opened(Connection connection) {
-    if (!connected.containsKey(connection) && port.opened()) {
-      Socket socket = sockets().add(tracked -> new Socket(connection, tracked));
+    if (!connected.containsKey(connection) && owner.retain()) {
+      Socket socket = owner.webSockets().add(tracked -> new Socket(connection, tracked));
       connected.put(connection, socket);
       if (!connection.getEndPoint().isOpen()) {
         // It closed before the upgrade, so Jetty told the old connection, and won't tell this one.
@@ -63,22 +51,10 @@ final class WebSockets {
     }
   }
 
-  void sayGoodbye() {
-    sockets().drain(Objects.requireNonNullElse(port.window(), Duration.ZERO));
-  }
-
-  long unfinished() {
-    return sockets().unfinished();
-  }
-
-  List<InFlight> runningCallbacks() {
-    return sockets().runningCallbacks();
-  }
-
   /** Jetty's own goodbye always says 1001, and drops queued messages. */
   private void fallBack() {
     if (!fellBack.getAndSet(true)) {
-      port.connector().getServer().getContainedBeans(Graceful.class).stream()
+      owner.connector.getServer().getContainedBeans(Graceful.class).stream()
           .filter(bean -> bean.getClass().getName().endsWith("SessionTracker"))
           .forEach(Graceful::shutdown);
     }
@@ -86,7 +62,7 @@ final class WebSockets {
 
   private void warnOnce(String message) {
     if (!warned.getAndSet(true)) {
-      port.attachment().warn(message);
+      owner.attachment().warn(message);
     }
   }
 
@@ -136,7 +112,7 @@ final class WebSockets {
     @Override
     public void close(int code, Runnable sent) {
       // The caller may be in the middle of reading a frame, and Jetty's own close may block.
-      port.attachment().after(Duration.ZERO, () -> flushAndClose(code, sent));
+      owner.attachment().after(Duration.ZERO, () -> flushAndClose(code, sent));
     }
 
     private void flushAndClose(int code, Runnable sent) {
@@ -158,9 +134,11 @@ final class WebSockets {
      */
     private void closeOnceRead(WebSocketInternals reached, long flushed, int code, Runnable sent) {
       boolean behind =
-          connected.containsKey(connection) && port.linkOf(connection).isResponseUnread();
+          connected.containsKey(connection) && owner.connectionOf(connection).isResponseUnread();
       if (behind && connection.getBytesOut() == flushed) {
-        port.attachment().after(Link.LOOK_AGAIN, () -> closeOnceRead(reached, flushed, code, sent));
+        owner
+            .attachment()
+            .after(TrackedConnection.LOOK_AGAIN, () -> closeOnceRead(reached, flushed, code, sent));
       } else {
         reached.close(code, behind ? Callback.NOOP : Callback.from(sent));
       }
@@ -178,12 +156,12 @@ final class WebSockets {
 
     @Override
     public void abandoned() {
-      port.countReleased(1);
+      owner.countReleased(1);
     }
 
     @Override
     public void released() {
-      port.closed();
+      owner.release();
     }
   }
 }

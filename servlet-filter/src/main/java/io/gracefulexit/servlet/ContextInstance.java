@@ -1,8 +1,8 @@
 package io.gracefulexit.servlet;
 
 import io.gracefulexit.GracefulExit;
-import io.gracefulexit.drain.Instance;
 import io.gracefulexit.host.Attachment;
+import io.gracefulexit.membership.Instance;
 import io.gracefulexit.options.Options;
 import io.gracefulexit.process.Jvm;
 import jakarta.servlet.FilterConfig;

@@ -1,10 +1,10 @@
 package io.gracefulexit.servlet;
 
-import io.gracefulexit.drain.Instance;
 import io.gracefulexit.host.Admission;
 import io.gracefulexit.host.Attachment;
 import io.gracefulexit.host.Gate;
 import io.gracefulexit.host.UnreadBody;
+import io.gracefulexit.membership.Instance;
 import io.gracefulexit.options.Option;
 import io.gracefulexit.servlet.container.RequestEvents;
 import jakarta.servlet.FilterChain;

@@ -1,7 +1,7 @@
 package io.gracefulexit.servlet;
 
 import io.gracefulexit.GracefulExit;
-import io.gracefulexit.drain.Instance;
+import io.gracefulexit.membership.Instance;
 import io.gracefulexit.process.ClassPreloader;
 import jakarta.servlet.Filter;
 import jakarta.servlet.FilterChain;

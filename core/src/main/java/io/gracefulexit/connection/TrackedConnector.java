@@ -1,0 +1,202 @@
+package io.gracefulexit.connection;
+
+import io.gracefulexit.host.Attachment;
+import io.gracefulexit.host.Gate;
+import io.gracefulexit.host.InFlight;
+import io.gracefulexit.options.Option;
+import io.gracefulexit.text.Printable;
+import io.gracefulexit.websocket.OpenWebSockets;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One listening socket and what is open on it. It is drained when the last of that has closed. An
+ * adapter's subclass reports each accepted connection, and closes the listener when told to.
+ */
+public abstract class TrackedConnector {
+  private final Attachment attachment;
+  private final boolean exempt;
+  private final Gate gate;
+  private final @Nullable String readinessPath;
+  private final OpenWebSockets webSockets;
+  private final Map<Object, TrackedConnection> connections = new ConcurrentHashMap<>();
+
+  /** Counts the connections, the WebSockets, and the listener until the drain has closed it. */
+  private final AtomicInteger open = new AtomicInteger(1);
+
+  /** Requests that the drain no longer waits for, though the application is not done with them. */
+  private final AtomicInteger released = new AtomicInteger();
+
+  private final CompletableFuture<Void> drained = new CompletableFuture<>();
+  private volatile @Nullable Duration window;
+  private volatile boolean endingStreams;
+
+  /**
+   * @param exempt whether the connector serves until cleanup, and so has phases of its own
+   */
+  protected TrackedConnector(Attachment attachment, boolean exempt) {
+    this.attachment = attachment;
+    this.exempt = exempt;
+    this.gate = exempt ? new Gate(attachment.options(), System::nanoTime) : attachment.gate();
+    this.readinessPath = attachment.options().get(Option.READINESS_PATH).orElse(null);
+    this.webSockets = new OpenWebSockets(attachment);
+  }
+
+  /** Closes the listening socket, and passes on the connections in its accept queue. May block. */
+  protected abstract CompletableFuture<?> closeListener();
+
+  /** How long the container lets a connection be silent. Zero is no limit. */
+  protected abstract Duration idleTimeout();
+
+  public final Attachment attachment() {
+    return attachment;
+  }
+
+  public final Gate gate() {
+    return gate;
+  }
+
+  public final boolean isExempt() {
+    return exempt;
+  }
+
+  public final OpenWebSockets webSockets() {
+    return webSockets;
+  }
+
+  /** Whether an event stream that begins now must ask for its turn to be ended. */
+  public final boolean isEndingStreams() {
+    return endingStreams;
+  }
+
+  /** How long an idle connection stays open, or null before the drain. */
+  protected final @Nullable Duration window() {
+    return window;
+  }
+
+  boolean isServingExempt() {
+    return exempt && window == null;
+  }
+
+  boolean isProbe(TrackedRequest request) {
+    return readinessPath != null && readinessPath.equals(request.path());
+  }
+
+  /** Tracks a connection that has been accepted. It does nothing once the connector is drained. */
+  protected final void add(TrackedConnection connection) {
+    if (retain()) {
+      connections.put(Objects.requireNonNullElse(connection.socket, connection), connection);
+      Duration draining = window;
+      if (draining != null) {
+        connection.drain(draining);
+      }
+    }
+  }
+
+  protected final @Nullable TrackedConnection find(Object socket) {
+    return connections.get(socket);
+  }
+
+  void remove(TrackedConnection connection) {
+    if (connections.remove(Objects.requireNonNullElse(connection.socket, connection)) != null) {
+      release();
+    }
+  }
+
+  /**
+   * Keeps the drain waiting until {@link #release}.
+   *
+   * @return false once the connector is drained, when nobody would wait for what opens
+   */
+  public final boolean retain() {
+    return open.getAndUpdate(count -> count == 0 ? 0 : count + 1) > 0;
+  }
+
+  public final void release() {
+    if (open.decrementAndGet() == 0) {
+      drained.complete(null);
+    }
+  }
+
+  public final void countReleased(int change) {
+    released.addAndGet(change);
+  }
+
+  /** Whether the application still runs something that the container's stop would wait for. */
+  public final boolean hasUnfinishedHandlers() {
+    return released.get() > 0 || !requests().isEmpty();
+  }
+
+  public void delay() {
+    connections.values().forEach(TrackedConnection::moveClientOff);
+  }
+
+  /**
+   * Each field is set before its sweep, so that what opens meanwhile sees the field or is swept.
+   */
+  public final CompletableFuture<?> drain(
+      Duration lastRequestWindow, CompletableFuture<?> listenersTold) {
+    window = lastRequestWindow;
+    CompletableFuture<?> listenerClosed = CompletableFuture.completedFuture(null);
+    try {
+      listenerClosed = closeListener();
+    } catch (RuntimeException e) {
+      // This happens when file descriptors run out. What is open must still be waited for.
+      attachment.warn("Connections waiting on " + this + " may be lost: " + e);
+    }
+    connections.values().forEach(connection -> connection.drain(lastRequestWindow));
+    listenersTold.thenRun(
+        () -> {
+          endingStreams = true;
+          httpRequests().forEach(TrackedRequest::endEventStream);
+          webSockets.drain(lastRequestWindow);
+        });
+    listenerClosed.thenRun(
+        () -> {
+          connections.values().stream()
+              .filter(each -> each.socket == null)
+              .forEach(TrackedConnection::closed);
+          release();
+        });
+    return drained;
+  }
+
+  public final void cut() {
+    connections.values().forEach(TrackedConnection::close);
+  }
+
+  public final List<InFlight> requests() {
+    return Stream.<InFlight>concat(httpRequests(), webSockets.runningCallbacks().stream()).toList();
+  }
+
+  private Stream<TrackedRequest> httpRequests() {
+    return connections.values().stream().flatMap(connection -> connection.requests().stream());
+  }
+
+  protected final long countSockets() {
+    return connections.values().stream().filter(each -> each.socket != null).count();
+  }
+
+  /** Where the system can tell what has arrived, unread responses are named with the deliveries. */
+  public final List<String> otherWork() {
+    List<String> work = new ArrayList<>();
+    long unread =
+        connections.values().stream().filter(TrackedConnection::isWaitingForReader).count();
+    if (unread > 0 && !attachment.deliveries().canTell()) {
+      work.add(Printable.count(unread, "unread response"));
+    }
+    int sockets = window == null ? 0 : webSockets.unfinished();
+    if (sockets > 0) {
+      work.add(Printable.count(sockets, "WebSocket"));
+    }
+    return work;
+  }
+}

@@ -1,0 +1,127 @@
+package io.gracefulexit.drain;
+
+import static io.gracefulexit.execution.Steps.each;
+
+import io.gracefulexit.Phase;
+import io.gracefulexit.Report;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Predicate;
+
+/** The members of one drain, which it moves through the phases together. Latecomers catch up. */
+final class ClaimedMembers {
+  private final Roster roster;
+  private final Predicate<Member> claim;
+  private final boolean takesLatecomers;
+  private final List<Member> members = new CopyOnWriteArrayList<>();
+
+  /** Members that an earlier drain had claimed. This drain only waits for their end. */
+  private final List<Member> stoppingAlready = new ArrayList<>();
+
+  /** What {@code DRAINING} waits for before the holds. Used inside {@link Roster#exclusively}. */
+  private final List<CompletableFuture<?>> work = new ArrayList<>();
+
+  /** The phase that a latecomer joins in. Used inside {@link Roster#exclusively}. */
+  private Phase phase = Phase.SERVING;
+
+  ClaimedMembers(
+      List<Member> candidates, Roster roster, Predicate<Member> claim, boolean takesLatecomers) {
+    this.roster = roster;
+    this.claim = claim;
+    this.takesLatecomers = takesLatecomers;
+    candidates.forEach(member -> (claim.test(member) ? members : stoppingAlready).add(member));
+  }
+
+  /** The members in the order in which they started. The list grows as latecomers join. */
+  List<Member> list() {
+    return members;
+  }
+
+  List<Member> stoppingAlready() {
+    return stoppingAlready;
+  }
+
+  /**
+   * Takes in the members that have started since the trigger. A member with release 1.0.0 does not
+   * ask for that, so the drain also calls this by itself.
+   *
+   * @return false if the drain has stopped waiting, and takes nobody in
+   */
+  boolean admitLatecomers() {
+    return roster.exclusively(
+        () -> {
+          boolean waiting = phase.compareTo(Phase.DRAINING) <= 0;
+          if (waiting && takesLatecomers) {
+            roster.members().stream().filter(claim).forEach(this::admit);
+          }
+          return waiting;
+        });
+  }
+
+  private void admit(Member latecomer) {
+    members.add(latecomer);
+    if (phase != Phase.SERVING) {
+      moveOn(List.of(latecomer));
+    }
+  }
+
+  /** Completes when the phase listeners of all members have been told. */
+  CompletableFuture<?> enter(Phase next) {
+    return roster.exclusively(
+        () -> {
+          admitLatecomers();
+          phase = next;
+          return moveOn(members);
+        });
+  }
+
+  private CompletableFuture<?> moveOn(List<Member> some) {
+    CompletableFuture<?> listenersTold = each(some, member -> member.enter(phase));
+    if (phase == Phase.DRAINING) {
+      work.addAll(List.of(listenersTold, each(some, member -> member.drain(listenersTold))));
+    }
+    return listenersTold;
+  }
+
+  /**
+   * Completes when the present members have no work left. Holds are awaited last, because a request
+   * that runs anywhere, a latecomer's too, may still take one.
+   */
+  CompletableFuture<?> workDone(CompletableFuture<?> earlierStops) {
+    return roster.exclusively(
+        () -> {
+          List<Member> known = List.copyOf(members);
+          return CompletableFuture.allOf(each(work, part -> part), earlierStops)
+              .thenCompose(
+                  done ->
+                      each(
+                          members.size() > known.size() ? List.of() : known, Member::releaseHolds));
+        });
+  }
+
+  /** Takes in no latecomer from now on, unless there are more members than the caller knows of. */
+  boolean closeIfStill(int known) {
+    return roster.exclusively(
+        () -> {
+          admitLatecomers();
+          phase = members.size() == known ? Phase.CLEANING_UP : phase;
+          return members.size() == known;
+        });
+  }
+
+  /** A WAR goes before the server around it, whose stop would take the WAR's class loader away. */
+  CompletableFuture<?> cleanUp(boolean cut) {
+    List<Member> inner = members.stream().filter(member -> member.parent() != null).toList();
+    return each(inner, member -> member.cleanUp(cut))
+        .thenCompose(done -> each(members, member -> member.cleanUp(cut)));
+  }
+
+  /** The oldest goes last, or each member in turn would take over the signals and admin port. */
+  void end(Report report, boolean exiting, CompletableFuture<?> allEnded) {
+    for (int i = members.size() - 1; i >= 0; i--) {
+      members.get(i).end(report, exiting, allEnded);
+    }
+  }
+}

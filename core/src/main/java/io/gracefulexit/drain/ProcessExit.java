@@ -1,0 +1,99 @@
+package io.gracefulexit.drain;
+
+import io.gracefulexit.Report;
+import io.gracefulexit.execution.Log;
+import io.gracefulexit.execution.Platform;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+
+/** Ends the process after a drain, by an exit or a halt, and keeps the log's last line true. */
+final class ProcessExit {
+  /** How long a last line may hold a halt. */
+  private static final long LAST_WORDS = TimeUnit.MILLISECONDS.toNanos(200);
+
+  private final boolean wanted;
+  private final Deadlines deadlines;
+  private final Platform platform;
+  private final Log log;
+  private volatile boolean codeLogged;
+
+  ProcessExit(boolean wanted, Deadlines deadlines, Platform platform, Log log) {
+    this.wanted = wanted;
+    this.deadlines = deadlines;
+    this.platform = platform;
+    this.log = log;
+  }
+
+  /** Whether this drain ends the process. */
+  boolean isWanted() {
+    return wanted;
+  }
+
+  /** Whether the process is about to end, by this drain or by someone else's exit. */
+  boolean isComing() {
+    return wanted || platform.isExiting();
+  }
+
+  /**
+   * The code of an exit that someone else began can't be read, and stands if the drain is clean.
+   */
+  boolean willUseCodeOf(Report report) {
+    return wanted && (report.exitCode() != 0 || !platform.isExiting());
+  }
+
+  /** Logs what has failed since the report was logged, and ends with a line about the code. */
+  void announce(Report logged, Report last) {
+    codeLogged = willUseCodeOf(last);
+    if (!LogLines.correction(logged, last, codeLogged, log) && wanted) {
+      LogLines.exiting(last, codeLogged, log);
+    }
+  }
+
+  /** Nothing calls the watchdog off: if the process still lives at that time, something hangs. */
+  void setWatchdog() {
+    if (wanted && deadlines.halt() < Platform.FOREVER / 2) {
+      platform.alarm(
+          deadlines.halt() - deadlines.elapsed(),
+          () -> halt(() -> platform.runningHooks().forEach(log::lastWord), LogLines.HUNG));
+    }
+  }
+
+  /** Halts with 1, even if the cause can't be logged. */
+  void halt(Runnable logCause, String lastLine) {
+    try {
+      logCause.run();
+      log.lastWord(lastLine);
+      platform.await(log.flushed(), Math.min(LAST_WORDS, deadlines.margin / 4));
+    } finally {
+      platform.halt(1);
+    }
+  }
+
+  /** Exits once {@code exitDelay} has passed, counted from the given time or from now. */
+  void exit(Report report, long notBefore) {
+    if (wanted) {
+      long start = Math.max(notBefore, deadlines.elapsed());
+      deadlines.awaitUntil(new CompletableFuture<Void>(), start + deadlines.exitDelay);
+      platform.exit(report.exitCode(), this::hookThrew);
+    }
+  }
+
+  private void hookThrew(String hook) {
+    log.lastWord(hook + "; exit code 1");
+    flushLog();
+  }
+
+  /** Someone else has begun the JVM's exit. That exit's code stands only if the report's is 0. */
+  void yieldTo(Report report) {
+    if (wanted && report.exitCode() != 0) {
+      platform.halt(report.exitCode());
+    } else if (codeLogged) {
+      LogLines.exiting(report, false, log);
+      flushLog();
+    }
+  }
+
+  void flushLog() {
+    platform.await(log.flushed(), LAST_WORDS);
+  }
+}

@@ -1,0 +1,92 @@
+package io.gracefulexit.execution;
+
+import io.gracefulexit.options.Option;
+import io.gracefulexit.options.Options;
+import java.lang.System.Logger.Level;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
+
+/** The log. Lines are written in order on another thread, because a logger can hang too. */
+public final class Log {
+  private final Options options;
+  private final Platform platform;
+  private final SerialExecutor writer;
+  private final SerialExecutor standardError;
+  private volatile @Nullable BiConsumer<Level, String> hostLog;
+  private boolean warningsOnly;
+
+  public Log(Options options, Platform platform) {
+    this.options = options;
+    this.platform = platform;
+    this.writer = new SerialExecutor(platform, "log");
+    this.standardError = new SerialExecutor(platform, "standard error");
+  }
+
+  /**
+   * Returns a log for one application of a server. The server's own log already names each phase.
+   */
+  public Log warningsOnly() {
+    Log quiet = new Log(options, platform);
+    quiet.hostLog = hostLog;
+    quiet.warningsOnly = true;
+    return quiet;
+  }
+
+  public void info(String line) {
+    if (!warningsOnly) {
+      write(Level.INFO, line);
+    }
+  }
+
+  public void warn(String line) {
+    write(Level.WARNING, line);
+  }
+
+  /**
+   * A warning that explains the exit code. A logging library may have stopped by now, in a shutdown
+   * hook of its own, so while hooks run the line also goes to standard error.
+   */
+  public void lastWord(String line) {
+    warn(line);
+    if (options.get(Option.LOG)
+        && platform.isExiting()
+        && (hostLog != null || options.get(Option.LOGGER).isPresent())) {
+      standardError.add(() -> System.err.println("graceful-exit: " + line));
+    }
+  }
+
+  public void use(@Nullable BiConsumer<Level, String> log) {
+    if (log != null) {
+      hostLog = log;
+    }
+  }
+
+  public CompletableFuture<?> flushed() {
+    return CompletableFuture.allOf(writer.caughtUp(), standardError.caughtUp());
+  }
+
+  private void write(Level level, String line) {
+    if (options.get(Option.LOG)) {
+      writer.add(() -> deliver(level, "graceful-exit: " + line));
+    }
+  }
+
+  private void deliver(Level level, String line) {
+    System.Logger chosen = options.get(Option.LOGGER).orElse(null);
+    BiConsumer<Level, String> host = hostLog;
+    if (chosen != null) {
+      chosen.log(level, line);
+    } else if (host != null) {
+      host.accept(level, line);
+    } else {
+      if (!platform.isExiting()) {
+        System.getLogger("io.gracefulexit").log(level, line);
+      }
+      // The JDK's logging drops its handlers in a shutdown hook, maybe while it has this line.
+      if (platform.isExiting()) {
+        System.err.println(line);
+      }
+    }
+  }
+}

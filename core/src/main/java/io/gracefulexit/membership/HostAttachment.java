@@ -1,0 +1,224 @@
+package io.gracefulexit.membership;
+
+import io.gracefulexit.Phase;
+import io.gracefulexit.delivery.Deliveries;
+import io.gracefulexit.delivery.TcpTable;
+import io.gracefulexit.drain.Trigger;
+import io.gracefulexit.execution.DaemonThreads;
+import io.gracefulexit.execution.Platform;
+import io.gracefulexit.execution.Steps;
+import io.gracefulexit.host.Attachment;
+import io.gracefulexit.host.Gate;
+import io.gracefulexit.host.Host;
+import io.gracefulexit.host.Rejections;
+import io.gracefulexit.host.Reply;
+import io.gracefulexit.options.Option;
+import io.gracefulexit.options.Options;
+import io.gracefulexit.resources.Stop;
+import io.gracefulexit.text.Printable;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Stream;
+
+/**
+ * Connects one host to its member. When the container stops by itself, {@link #stopping} asks for a
+ * drain and holds the container's thread until that drain's cleanup lets it go on.
+ */
+final class HostAttachment implements Attachment {
+  private static final int TIMER_THREADS = 4;
+
+  /** The fractions of its multiples fill the unit interval evenly, however many are taken. */
+  private static final double GOLDEN_RATIO = 0.6180339887498949;
+
+  final Host host;
+  private final Membership membership;
+  private final Platform platform;
+  private final String id;
+  private final Gate gate;
+  private final Rejections rejections;
+  private final Deliveries deliveries;
+  private final ScheduledThreadPoolExecutor timer =
+      new ScheduledThreadPoolExecutor(
+          TIMER_THREADS, DaemonThreads.named("timer"), new ThreadPoolExecutor.DiscardPolicy());
+  private final AtomicLong closes = new AtomicLong();
+  private final CompletableFuture<Void> mayStop = new CompletableFuture<>();
+  private volatile LocalMember member;
+  private volatile boolean beganDrain;
+  private volatile boolean stoppingAlone;
+  private volatile boolean stopped;
+
+  HostAttachment(Host host, Membership membership) {
+    this.host = host;
+    this.membership = membership;
+    this.member = membership.current();
+    this.platform = membership.process;
+    this.id = Membership.newId(host);
+    this.gate = new Gate(membership.options, platform::nanoTime);
+    this.rejections = new Rejections(membership.options, this::warn);
+    this.deliveries =
+        new Deliveries(
+            new TcpTable(Path.of("/proc/self")), platform::nanoTime, this::after, this::warn);
+    timer.setKeepAliveTime(10, TimeUnit.SECONDS);
+    timer.allowCoreThreadTimeOut(true);
+    timer.setRemoveOnCancelPolicy(true);
+    timer.setExecuteExistingDelayedTasksAfterShutdownPolicy(false);
+  }
+
+  LocalMember member() {
+    return member;
+  }
+
+  /** The container is stopping by itself, and this member's drain is to wait for its requests. */
+  void stopsAs(LocalMember stopping) {
+    member = stopping;
+    stoppingAlone = true;
+  }
+
+  /** False for a filter whose server waits for the same requests, unless it stops by itself. */
+  boolean tracksRequests() {
+    return stoppingAlone || !host.isCovered();
+  }
+
+  boolean isStopping() {
+    return mayStop.isDone() && !stopped;
+  }
+
+  void allowStop() {
+    mayStop.complete(null);
+  }
+
+  /** Completes when the host's work is done, and its clients have their responses. */
+  CompletableFuture<?> drain(CompletableFuture<?> listenersTold, Steps awaited) {
+    return awaited.runAsync(
+        host.name(),
+        Steps.Listed.IF_FAILED,
+        () -> {
+          deliveries.watch();
+          return host.drain(listenersTold).thenCompose(workDone -> deliveries.awaitAll());
+        });
+  }
+
+  /**
+   * @param afresh whether the outcome of the drain depends on the answer
+   */
+  List<String> otherWork(boolean afresh) {
+    return Stream.concat(host.otherWork().stream(), deliveries.describe(afresh).stream()).toList();
+  }
+
+  CompletableFuture<?> stop(boolean cut, Steps cleanup) {
+    return cleanup.runAsync(host.name(), Steps.Listed.ALWAYS, () -> stop(cut));
+  }
+
+  /** The container is stopped even if cutting its connections fails. */
+  private CompletableFuture<?> stop(boolean cut) {
+    CompletableFuture<?> cutDone =
+        cut
+            ? CompletableFuture.runAsync(host::cut, Runnable::run)
+            : CompletableFuture.completedFuture(null);
+    allowStop();
+    return CompletableFuture.allOf(cutDone, host.stop());
+  }
+
+  void stopTimer() {
+    timer.shutdown();
+  }
+
+  @Override
+  public String id() {
+    return id;
+  }
+
+  @Override
+  public Options options() {
+    return membership.options;
+  }
+
+  @Override
+  public Gate gate() {
+    return gate;
+  }
+
+  @Override
+  public Rejections rejections() {
+    return rejections;
+  }
+
+  @Override
+  public Deliveries deliveries() {
+    return deliveries;
+  }
+
+  @Override
+  public long nanosToDeadline() {
+    return member.nanosToDeadline();
+  }
+
+  @Override
+  public Reply probe() {
+    return Reply.toProbe(gate.phase() == Phase.SERVING && member.isReady());
+  }
+
+  @Override
+  public void warn(String message) {
+    membership.log.warn(Printable.of(message));
+  }
+
+  @Override
+  public Future<?> after(Duration delay, Runnable task) {
+    return timer.schedule(task, delay.toNanos(), TimeUnit.NANOSECONDS);
+  }
+
+  @Override
+  public Duration nextCloseDelay() {
+    double fraction = closes.getAndIncrement() * GOLDEN_RATIO % 1;
+    return Duration.ofNanos((long) (fraction * options().nanos(Option.CLOSE_SPREAD)));
+  }
+
+  @Override
+  public void stopping(String trigger, Stop kind) {
+    if (!mayStop.isDone()) {
+      Trigger stop = new Trigger(trigger, 0, kind == Stop.CLOSED, kind == Stop.BEFORE_EXIT);
+      if (membership.drainForStop(this, stop)) {
+        beganDrain = true;
+      }
+      // This thread is about to wait for the drain, so the drain must not wait for this thread.
+      // Once cleanup has begun the thread goes on at once, and its work need not be given up.
+      if (member.phase().compareTo(Phase.CLEANING_UP) < 0) {
+        member.abandon(Thread.currentThread());
+      }
+      platform.await(mayStop, Platform.FOREVER);
+    }
+  }
+
+  @Override
+  public void stopped() {
+    stopped = true;
+    stopTimer();
+    // A thread of the drain must not wait here: a resource or a participant may be the one that is
+    // stopping the container, or may be waiting for the container's lock.
+    if (platform.isOwnThread() && !host.unloadsItsInstance()) {
+      return;
+    }
+    if (beganDrain) {
+      platform.await(member.report, Platform.FOREVER);
+    } else if (member.hosts.stream().allMatch(other -> other.stopped)) {
+      // Only the last host waits, since an earlier one may be stopping inside another host's stop.
+      member.cleanUp(false);
+      platform.await(member.cleanedUp(), Platform.FOREVER);
+    }
+  }
+
+  @Override
+  public void detach() {
+    stopped = true;
+    stopTimer();
+    membership.detach(this);
+  }
+}

@@ -1,0 +1,145 @@
+package io.gracefulexit.membership;
+
+import io.gracefulexit.GracefulExit;
+import io.gracefulexit.Hold;
+import io.gracefulexit.Participant;
+import io.gracefulexit.Phase;
+import io.gracefulexit.Report;
+import io.gracefulexit.drain.Trigger;
+import io.gracefulexit.execution.Log;
+import io.gracefulexit.execution.Platform;
+import io.gracefulexit.host.Attachment;
+import io.gracefulexit.host.Host;
+import io.gracefulexit.options.Options;
+import io.gracefulexit.resources.Resources;
+import io.gracefulexit.text.Printable;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** The implementation of {@link GracefulExit}, to which adapters attach their containers. */
+public final class Instance implements GracefulExit {
+  private final Membership membership;
+
+  /**
+   * @param parent the id of the server that this instance's application is deployed in, or null
+   */
+  public Instance(Options options, SharedProcess process, @Nullable String parent) {
+    this(new Membership(options, process, new Log(options, process), parent));
+  }
+
+  private Instance(Membership membership) {
+    this.membership = membership;
+  }
+
+  /** Returns the implementation behind the public interface. */
+  public static Instance of(GracefulExit exit) {
+    if (Objects.requireNonNull(exit, "exit") instanceof Instance instance) {
+      return instance;
+    }
+    throw new IllegalArgumentException(
+        "graceful-exit: this needs an instance from GracefulExit.builder(), not a "
+            + exit.getClass().getName());
+  }
+
+  /** Makes an instance for one application in the server, to end when that is undeployed. */
+  public Instance inside(Attachment server) {
+    Options options = membership.options.withoutCallback().withoutDelay();
+    return new Instance(
+        new Membership(options, membership.process, membership.log.warningsOnly(), server.id()));
+  }
+
+  /**
+   * Adds a container that is starting, and starts this instance if need be.
+   *
+   * @throws IllegalStateException during a drain, or if the admin port can't be opened
+   */
+  public Attachment attach(Host host) {
+    return membership.attach(host);
+  }
+
+  @Override
+  public GracefulExit start() {
+    membership.start();
+    return this;
+  }
+
+  @Override
+  public Phase phase() {
+    return membership.current().phase();
+  }
+
+  @Override
+  public CompletableFuture<Report> drain() {
+    return drain(0);
+  }
+
+  @Override
+  public CompletableFuture<Report> drain(int exitCode) {
+    if (exitCode < 0 || exitCode > 255) {
+      throw new IllegalArgumentException(
+          "graceful-exit: an exit code is 0 to 255, not " + exitCode);
+    }
+    return trigger(Trigger.of("GracefulExit.drain()", exitCode), false);
+  }
+
+  @Override
+  public CompletableFuture<Report> force() {
+    return trigger(Trigger.of("GracefulExit.force()", 0), true);
+  }
+
+  private CompletableFuture<Report> trigger(Trigger trigger, boolean force) {
+    CompletableFuture<Report> report = membership.drainProcess(trigger, force).report;
+    // Each caller's stages get a thread, so that none can hold up the drain or another caller.
+    return report.isDone()
+        ? report.copy()
+        : report.thenApplyAsync(
+            same -> same, task -> membership.process.spawn("report", true, task));
+  }
+
+  @Override
+  public void addListener(Consumer<Phase> listener) {
+    membership.registrations.listeners().add(listener);
+  }
+
+  @Override
+  public void removeListener(Consumer<Phase> listener) {
+    membership.registrations.listeners().remove(listener);
+  }
+
+  @Override
+  public Hold hold(String name) {
+    return membership.current().holds.take(name);
+  }
+
+  @Override
+  public GracefulExit join(String name, Participant participant) {
+    membership.addParticipant(
+        Objects.requireNonNull(name, "name"), Objects.requireNonNull(participant, "participant"));
+    return this;
+  }
+
+  @Override
+  public GracefulExit manage(Resources resources) {
+    membership.addResources(
+        resources,
+        cause -> trigger(Trigger.of("a resource's " + Printable.of(cause.toString()), 1), false));
+    return this;
+  }
+
+  @Override
+  public void close() {
+    LocalMember member = membership.current();
+    boolean began = membership.drainAlone(Trigger.of("GracefulExit.close()", 0), member);
+    // If the drain is waiting for the caller, the caller must not wait for the drain.
+    if (!member.requestsOn(Thread.currentThread()).isEmpty()
+        || (!began && membership.process.isOwnThread())
+        || member.hosts.stream().anyMatch(HostAttachment::isStopping)) {
+      return;
+    }
+    // In a shared drain the caller may be another member's stop, which the report has to wait for.
+    boolean shared = !began && membership.members().size() > 1;
+    membership.process.await(shared ? member.cleanedUp() : member.report, Platform.FOREVER);
+  }
+}

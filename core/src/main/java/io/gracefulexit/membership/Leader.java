@@ -1,0 +1,163 @@
+package io.gracefulexit.membership;
+
+import io.gracefulexit.Report;
+import io.gracefulexit.drain.Drain;
+import io.gracefulexit.drain.Status;
+import io.gracefulexit.drain.Trigger;
+import io.gracefulexit.options.Option;
+import io.gracefulexit.options.Options;
+import io.gracefulexit.text.Printable;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a member does while it leads: it receives the triggers from outside, and owns the one drain
+ * that may exit the process.
+ */
+final class Leader implements Control {
+  /** A terminal and a launcher often deliver one signal each for the same Ctrl-C. */
+  private static final long SAME_SIGNAL = TimeUnit.SECONDS.toNanos(1);
+
+  private final Membership membership;
+  private final Options options;
+  private final SharedProcess process;
+  private final Runnable leave;
+  private volatile SharedProcess.@Nullable Binding binding;
+  private volatile @Nullable Drain drain;
+  private @Nullable Long firstSignal;
+
+  /** Used inside {@link Membership#exclusively}. */
+  private State state = State.IDLE;
+
+  private enum State {
+    IDLE,
+    DRAINING,
+    /** The member's own container has stopped, and the member leaves when the drain ends. */
+    DRAINING_THEN_LEAVING
+  }
+
+  /**
+   * @param leave takes this leader's member off the roster
+   */
+  Leader(Membership membership, Options options, Runnable leave) {
+    this.membership = membership;
+    this.options = options;
+    this.process = membership.process;
+    this.leave = leave;
+  }
+
+  /** For a member that leads from its start. If this throws, that start fails. */
+  void takeTriggers() {
+    binding = process.bind(options, this, membership.log);
+  }
+
+  /**
+   * For a successor. Its start is long over, so a taken admin port must not cost it the signals.
+   */
+  void takeOver() {
+    try {
+      takeTriggers();
+    } catch (IllegalStateException e) {
+      binding = process.bind(options.withoutAdminPort(), this, membership.log);
+      membership.log.warn("Taking over without its admin port: " + Printable.of(e.toString()));
+    }
+  }
+
+  /** Returns whether the member must stay for now. If so, it leaves when the drain ends. */
+  boolean putOffLeaving() {
+    state = state == State.IDLE ? state : State.DRAINING_THEN_LEAVING;
+    return state != State.IDLE;
+  }
+
+  void resign() {
+    SharedProcess.Binding held = binding;
+    binding = null;
+    if (held != null) {
+      held.release();
+    }
+  }
+
+  /** Starts the drain of the process. The first trigger wins, and later ones get its drain. */
+  Drain start(Trigger trigger, boolean force) {
+    return membership.exclusively(
+        () -> {
+          Drain earlier = drain;
+          Drain running =
+              earlier != null
+                  ? earlier
+                  : new Drain(trigger, null, membership, options, process, membership.log);
+          drain = running;
+          // Force comes before the start, or a drain with no work could already be over, and clean.
+          if (force) {
+            running.force();
+          }
+          if (earlier == null) {
+            state = State.DRAINING;
+            running.start(this::drainEnds);
+          }
+          return running;
+        });
+  }
+
+  void admitLatecomers() {
+    Drain running = drain;
+    if (running != null && state != State.IDLE && !running.admitLatecomers()) {
+      throw Membership.tooLate("start; the process is exiting");
+    }
+  }
+
+  private void drainEnds(boolean exiting) {
+    SharedProcess.Binding held = binding;
+    if (!exiting) {
+      membership.exclusively(this::becomeIdle);
+    } else if (held != null) {
+      held.beforeExit();
+    }
+  }
+
+  private State becomeIdle() {
+    boolean leaving = state == State.DRAINING_THEN_LEAVING;
+    state = State.IDLE;
+    if (leaving) {
+      leave.run();
+    }
+    return state;
+  }
+
+  @Override
+  public CompletableFuture<Report> drain(Trigger trigger) {
+    return start(trigger, false).report();
+  }
+
+  @Override
+  public void signal(String name) {
+    boolean second = isSecondSignal();
+    Drain running = start(Trigger.of(name, 0), false);
+    if (second && options.get(Option.EXIT_ON_DOUBLE)) {
+      running.abort("A second signal, " + name);
+    }
+  }
+
+  private synchronized boolean isSecondSignal() {
+    long now = process.nanoTime();
+    if (firstSignal == null) {
+      firstSignal = now;
+    }
+    return now - firstSignal > SAME_SIGNAL;
+  }
+
+  @Override
+  public void exiting(String trigger, Supplier<List<Thread>> callers) {
+    start(Trigger.of(trigger, 0), false).finishInsideExit(callers);
+  }
+
+  @Override
+  public Status status() {
+    // A member that has started since the trigger may be serving, but the process is not.
+    Drain begun = drain;
+    return begun != null ? begun.status() : Status.of(process.members(), false);
+  }
+}

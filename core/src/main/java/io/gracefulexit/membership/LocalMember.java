@@ -1,0 +1,308 @@
+package io.gracefulexit.membership;
+
+import static io.gracefulexit.execution.Steps.each;
+import static java.util.concurrent.CompletableFuture.allOf;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import io.gracefulexit.Phase;
+import io.gracefulexit.Report;
+import io.gracefulexit.Report.Step;
+import io.gracefulexit.application.Holds;
+import io.gracefulexit.application.Registrations;
+import io.gracefulexit.drain.Member;
+import io.gracefulexit.drain.Status;
+import io.gracefulexit.drain.Trigger;
+import io.gracefulexit.execution.Platform;
+import io.gracefulexit.execution.Steps;
+import io.gracefulexit.execution.Steps.Listed;
+import io.gracefulexit.host.Host;
+import io.gracefulexit.host.InFlight;
+import io.gracefulexit.options.Option;
+import io.gracefulexit.options.Options;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The {@link Member} for an instance of this copy of the library, from one start to the end of its
+ * drain. It passes each step of the drain on to its hosts and to what the application registered.
+ */
+final class LocalMember implements Member {
+  /** Only {@link Membership} changes it, and only before a drain has claimed this member. */
+  final List<HostAttachment> hosts = new CopyOnWriteArrayList<>();
+
+  final Leader leader;
+  final Holds holds;
+  final CompletableFuture<Report> report = new CompletableFuture<>();
+
+  private final Membership membership;
+  private final Options options;
+  private final Platform platform;
+  private final @Nullable String parent;
+  private final Registrations registrations;
+  private final Steps awaited;
+  private final Steps cleanup;
+  private final AtomicBoolean cleaning = new AtomicBoolean();
+  private final CompletableFuture<Void> gatesMoved = new CompletableFuture<>();
+  private final CompletableFuture<Void> cleaned = new CompletableFuture<>();
+  private volatile Phase phase = Phase.SERVING;
+  private volatile @Nullable Claim claim;
+  private volatile boolean exiting;
+  private volatile boolean listenerStuck;
+  private volatile CompletableFuture<?> told = completedFuture(null);
+
+  /** What this member knows of the drain that has claimed it, and the hosts that it had then. */
+  private record Claim(
+      String trigger,
+      @Nullable Long deadline,
+      Runnable force,
+      List<HostAttachment> hosts,
+      long time) {}
+
+  LocalMember(
+      Membership membership,
+      Options options,
+      @Nullable String parent,
+      Registrations registrations) {
+    this.membership = membership;
+    this.options = options;
+    this.platform = membership.process;
+    this.parent = parent;
+    this.registrations = registrations;
+    this.leader = new Leader(membership, options, () -> membership.leave(this));
+    this.holds = new Holds(platform);
+    this.awaited = new Steps(platform);
+    this.cleanup = new Steps(platform);
+  }
+
+  Phase phase() {
+    return phase;
+  }
+
+  boolean isClaimed() {
+    return claim != null;
+  }
+
+  /** Whether the drain has ended without an exit, so that the instance may start again. */
+  boolean isOver() {
+    return phase == Phase.EXITED && !exiting;
+  }
+
+  boolean isReady() {
+    return phase == Phase.SERVING && hosts.stream().allMatch(each -> each.host.isStarted());
+  }
+
+  long nanosToDeadline() {
+    Claim current = claim;
+    return current == null || current.deadline == null
+        ? Platform.FOREVER
+        : Math.max(0, current.deadline - platform.nanoTime());
+  }
+
+  /** Completes when the resources have closed, or the drain has given up on them. */
+  CompletableFuture<?> cleanedUp() {
+    return CompletableFuture.anyOf(cleaned, report);
+  }
+
+  @Override
+  public @Nullable String parent() {
+    return parent;
+  }
+
+  @Override
+  public void lead() {
+    leader.takeOver();
+  }
+
+  @Override
+  public void trigger(Trigger trigger, boolean force) {
+    leader.start(trigger, force);
+  }
+
+  @Override
+  public void admitLatecomers() {
+    leader.admitLatecomers();
+  }
+
+  @Override
+  public boolean claim(String trigger, @Nullable Long deadline, Runnable force) {
+    if (claim != null) {
+      return false;
+    }
+    claim = new Claim(trigger, deadline, force, tracking(), platform.nanoTime());
+    holds.remember();
+    registrations.resources().recordIn(cleanup);
+    return true;
+  }
+
+  @Override
+  public void force() {
+    Claim current = claim;
+    if (current != null) {
+      current.force.run();
+    }
+  }
+
+  @Override
+  public CompletableFuture<?> enter(Phase next) {
+    tracking().forEach(each -> each.gate().enter(next));
+    gatesMoved.complete(null);
+    if (next == Phase.CLEANING_UP) {
+      holds.refuseMore();
+      listenerStuck = !told.isDone();
+    }
+    // The phase changes and the listeners are told in one step. Otherwise a restart could reset the
+    // listeners in between, or a resource that is being added could miss the cleanup.
+    told =
+        membership.exclusively(
+            () -> {
+              phase = next;
+              return registrations.listeners().tell(next);
+            });
+    if (next == Phase.DELAYING) {
+      tracking().forEach(each -> awaited.run(each.host.name(), Listed.IF_FAILED, each.host::delay));
+    }
+    // A listener that hung until the deadline is not waited for again during cleanup.
+    if (told.isDone() || listenerStuck) {
+      return completedFuture(null);
+    }
+    Steps.Entry step =
+        (next.compareTo(Phase.CLEANING_UP) < 0 ? awaited : cleanup)
+            .begin("phase listeners at " + next, Listed.UNLESS_DONE);
+    told.thenRun(() -> step.end(null));
+    return step.done();
+  }
+
+  @Override
+  public long lastTraffic() {
+    Claim current = claim;
+    long latest = current == null ? platform.nanoTime() : current.time;
+    for (HostAttachment each : tracking()) {
+      latest += Math.max(0, each.gate().lastTraffic() - latest);
+    }
+    return latest;
+  }
+
+  @Override
+  public CompletableFuture<?> drain(CompletableFuture<?> listenersTold) {
+    return allOf(
+        each(tracking(), host -> host.drain(listenersTold, awaited)),
+        registrations.participants().drain(awaited));
+  }
+
+  @Override
+  public CompletableFuture<?> releaseHolds() {
+    return holds.awaitNone();
+  }
+
+  @Override
+  public void abandon(Thread thread) {
+    // A callback that calls System.exit() has done its work. Any other step has been broken off.
+    Throwable failure =
+        phase == Phase.EXITED
+            ? null
+            : new IllegalStateException("It called System.exit() or stopped the server");
+    awaited.abandon(thread, failure);
+    cleanup.abandon(thread, failure);
+    registrations.listeners().abandon(thread);
+    tracking().forEach(each -> each.host.abandonStart(thread));
+    // The gates count a request only once they have left SERVING.
+    gatesMoved.thenRun(() -> requestsOn(thread).forEach(InFlight::abandon));
+  }
+
+  @Override
+  public CompletableFuture<?> cleanUp(boolean cut) {
+    if (!cleaning.getAndSet(true)) {
+      hosts.stream().filter(host -> !tracking().contains(host)).forEach(HostAttachment::allowStop);
+      allOf(
+              each(tracking(), host -> host.stop(cut, cleanup)),
+              registrations.participants().stop(cleanup))
+          .thenRun(() -> hosts.forEach(HostAttachment::stopTimer))
+          .thenCompose(stopped -> registrations.resources().close(cleanup))
+          .thenRun(() -> cleaned.complete(null));
+    }
+    return cleaned;
+  }
+
+  @Override
+  public Status status(boolean thorough) {
+    long now = platform.nanoTime();
+    Claim current = claim;
+    List<InFlight> requests = fromHosts(Host::requests);
+    List<Step> steps = new ArrayList<>(holds.list());
+    steps.addAll(awaited.list());
+    if (current != null) {
+      Duration waited = Duration.ofNanos(now - current.time);
+      for (HostAttachment host : current.hosts) {
+        host.otherWork(thorough)
+            .forEach(work -> steps.add(new Step(work, waited, Steps.UNFINISHED)));
+      }
+    }
+    return new Status(
+        phase,
+        isReady(),
+        current == null ? null : current.trigger,
+        current == null || current.deadline == null ? null : Duration.ofNanos(nanosToDeadline()),
+        requests.size(),
+        Status.total(tracking().stream().map(each -> each.gate().counts()).toList()),
+        Stragglers.oldest(requests, now, thorough),
+        steps,
+        cleanup.list(),
+        Status.totalEnded(tracking().stream().map(each -> each.gate().ended()).toList()));
+  }
+
+  @Override
+  public CompletableFuture<?> callBack(Report result) {
+    Consumer<Report> callback = options.get(Option.CALLBACK).orElse(null);
+    return callback == null
+        ? completedFuture(null)
+        : cleanup.run("the callback", Listed.UNLESS_DONE, () -> callback.accept(result));
+  }
+
+  @Override
+  public void end(Report result, boolean exits, CompletableFuture<?> allEnded) {
+    exiting = exits;
+    if (!exits) {
+      membership.leave(this);
+    }
+    phase = Phase.EXITED;
+    hosts.forEach(HostAttachment::allowStop);
+    // Stragglers that are left to finish keep their timer until the cleanup that follows them.
+    if (cleaning.get()) {
+      hosts.forEach(HostAttachment::stopTimer);
+    }
+    allEnded.thenRun(() -> report.complete(result));
+  }
+
+  @Override
+  public CompletableFuture<Boolean> ended() {
+    return report.thenApply(result -> result.outcome() == Report.Outcome.CLEAN);
+  }
+
+  /** The requests that the thread is running, also those that the drain does not wait for. */
+  List<InFlight> requestsOn(Thread thread) {
+    return Stream.concat(
+            fromHosts(Host::requests).stream(), fromHosts(Host::exemptRequests).stream())
+        .filter(request -> thread.equals(request.thread()))
+        .toList();
+  }
+
+  private List<InFlight> fromHosts(Function<Host, List<InFlight>> requests) {
+    return tracking().stream().flatMap(each -> requests.apply(each.host).stream()).toList();
+  }
+
+  /** The hosts whose requests no other member tracks. */
+  private List<HostAttachment> tracking() {
+    Claim current = claim;
+    return current != null
+        ? current.hosts
+        : hosts.stream().filter(HostAttachment::tracksRequests).toList();
+  }
+}

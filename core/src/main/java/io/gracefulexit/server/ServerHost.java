@@ -1,0 +1,240 @@
+package io.gracefulexit.server;
+
+import static io.gracefulexit.execution.Steps.each;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import io.gracefulexit.Phase;
+import io.gracefulexit.connection.TrackedConnector;
+import io.gracefulexit.execution.DaemonThreads;
+import io.gracefulexit.host.Attachment;
+import io.gracefulexit.host.Host;
+import io.gracefulexit.host.InFlight;
+import io.gracefulexit.membership.Instance;
+import io.gracefulexit.options.Option;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A server from one start to its stop. An adapter's subclass reports the server's life cycle, lists
+ * its connectors, and stops it when told to.
+ */
+public abstract class ServerHost implements Host {
+  private final Instance instance;
+  private final Applications applications;
+  private final Thread starter = Thread.currentThread();
+  private final CompletableFuture<Void> started = new CompletableFuture<>();
+  private final CompletableFuture<Void> stopped = new CompletableFuture<>();
+  private volatile @Nullable Attachment attachment;
+  private volatile boolean startAbandoned;
+  private volatile boolean stopBegan;
+  private volatile boolean wasReady;
+  private long leftOnExempt;
+
+  /**
+   * @param instanceForEachApplication whether each application gets an instance of its own, which
+   *     ends when the application is undeployed
+   */
+  protected ServerHost(Instance instance, boolean instanceForEachApplication) {
+    this.instance = instance;
+    this.applications = new Applications(instance, instanceForEachApplication);
+  }
+
+  /**
+   * The connectors that the server has now. A drain may ask before {@link #attach} has returned.
+   */
+  protected abstract List<? extends TrackedConnector> connectors();
+
+  /** Whether the server, its connectors and its applications have all started. */
+  protected abstract boolean isServing();
+
+  /** Whether any connector accepts connections. */
+  protected abstract boolean isAccepting();
+
+  /** Makes the server's own stop, which calls {@link #stopping} and {@link #ended}. */
+  protected abstract void stopServer() throws Exception;
+
+  public final Applications applications() {
+    return applications;
+  }
+
+  /** The server begins to start. */
+  protected final Attachment attach() {
+    Attachment attached = instance.attach(this);
+    attachment = attached;
+    return attached;
+  }
+
+  /** Whether the connector with one of these names serves until cleanup. */
+  public static boolean isExempt(Attachment attachment, @Nullable String... names) {
+    return !Collections.disjoint(
+        new HashSet<>(attachment.options().get(Option.EXEMPT_CONNECTORS)), Arrays.asList(names));
+  }
+
+  /** Stops the start if {@code exemptConnectors} has a name that is not among these. */
+  public static void checkExempt(Attachment attachment, List<String> names) {
+    for (String name : attachment.options().get(Option.EXEMPT_CONNECTORS)) {
+      if (!names.contains(name)) {
+        throw new IllegalArgumentException(
+            "graceful-exit: bad value \"%s\" in exemptConnectors. Expected the name of a connector; this server's are %s."
+                .formatted(name, names));
+      }
+    }
+  }
+
+  public final void started() {
+    applications.serverStarted();
+    started.complete(null);
+  }
+
+  /**
+   * The server is about to stop, also if the drain is what stops it. Blocks until the stop may go
+   * on.
+   *
+   * @return whether the application still runs something that the drain has given up on, and that
+   *     the server's stop should not wait for again
+   */
+  protected final boolean stopping(String trigger, Attachment.Stop kind) {
+    stopBegan = true;
+    // A dry run stops with no word that the start has ended.
+    started.complete(null);
+    Attachment attached = Objects.requireNonNull(attachment);
+    attached.stopping(trigger, kind);
+    leftOnExempt = connectors(true).isEmpty() ? 0 : drainExempt(attached);
+    return connectors().stream().anyMatch(TrackedConnector::hasUnfinishedHandlers);
+  }
+
+  /**
+   * Gives the exempt connectors half of the time for cleanup, and counts what they don't finish.
+   */
+  private long drainExempt(Attachment attached) {
+    List<TrackedConnector> exempt = connectors(true);
+    exempt.forEach(connector -> connector.gate().enter(Phase.DRAINING));
+    try {
+      each(exempt, connector -> connector.drain(Duration.ZERO, completedFuture(null)))
+          .thenCompose(drained -> attached.deliveries().awaitAll())
+          .get(attached.options().nanos(Option.CLEANUP_TIMEOUT) / 2, TimeUnit.NANOSECONDS);
+    } catch (ExecutionException | TimeoutException e) {
+      // What is left is counted below.
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+    return attached.deliveries().describe(false).size()
+        + exempt.stream()
+            .mapToLong(each -> each.requests().size() + each.gate().counts().cut())
+            .sum();
+  }
+
+  /**
+   * The server has stopped, or failed to start or to stop. Blocks until its resources are closed.
+   */
+  public void ended(@Nullable Throwable failure) {
+    if (failure != null) {
+      started.completeExceptionally(failure);
+      stopped.completeExceptionally(failure);
+    } else if (leftOnExempt > 0) {
+      stopped.completeExceptionally(
+          new IllegalStateException("Requests cut on exempt connectors: " + leftOnExempt));
+    }
+    stopped.complete(null);
+    Attachment attached = attachment;
+    if (attached != null && stopBegan) {
+      attached.stopped();
+    } else if (attached != null) {
+      attached.detach();
+    }
+  }
+
+  /** Once the server has been ready, one application's redeploy doesn't make all of it unready. */
+  @Override
+  public final boolean isStarted() {
+    if (!wasReady && isServing()) {
+      wasReady = true;
+    }
+    return wasReady;
+  }
+
+  @Override
+  public final void delay() {
+    connectors(false).forEach(TrackedConnector::delay);
+  }
+
+  /** A server that is still starting has connections in its accept queues, so it is let start. */
+  @Override
+  public CompletableFuture<?> drain(CompletableFuture<?> listenersTold) {
+    started.join();
+    return startAbandoned && !isAccepting()
+        ? completedFuture(null)
+        : each(
+            connectors(false),
+            each ->
+                each.drain(
+                    each.attachment().options().get(Option.LAST_REQUEST_WINDOW), listenersTold));
+  }
+
+  /** This happens when an application calls {@code System.exit()} over a bad configuration. */
+  @Override
+  public final void abandonStart(Thread thread) {
+    applications.abandonStart(thread);
+    if (thread.equals(starter) && !started.isDone()) {
+      startAbandoned = true;
+      // That thread has the server's lock for good, so the server can't be stopped.
+      stopped.complete(null);
+      started.complete(null);
+    }
+  }
+
+  @Override
+  public final List<InFlight> requests() {
+    return connectors(false).stream().flatMap(each -> each.requests().stream()).toList();
+  }
+
+  @Override
+  public final List<InFlight> exemptRequests() {
+    return connectors(true).stream().flatMap(each -> each.requests().stream()).toList();
+  }
+
+  @Override
+  public List<String> otherWork() {
+    return started.isDone()
+        ? connectors(false).stream().flatMap(each -> each.otherWork().stream()).toList()
+        : List.of(name() + "'s start");
+  }
+
+  @Override
+  public final void cut() {
+    connectors(false).forEach(TrackedConnector::cut);
+  }
+
+  /** The stop gets its own thread, as a stop by another road holds the server's lock meanwhile. */
+  @Override
+  public final CompletableFuture<?> stop() {
+    if (!stopBegan && !startAbandoned) {
+      DaemonThreads.named("stop").newThread(this::stopOrFail).start();
+    }
+    return stopped;
+  }
+
+  private void stopOrFail() {
+    try {
+      stopServer();
+    } catch (Throwable failure) {
+      stopped.completeExceptionally(failure);
+    }
+  }
+
+  private List<TrackedConnector> connectors(boolean exempt) {
+    return connectors().stream()
+        .filter(each -> each.isExempt() == exempt)
+        .map(TrackedConnector.class::cast)
+        .toList();
+  }
+}

@@ -1,0 +1,92 @@
+package io.gracefulexit.jetty;
+
+import io.gracefulexit.GracefulExit;
+import io.gracefulexit.host.Attachment;
+import io.gracefulexit.server.Applications;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.eclipse.jetty.server.Handler;
+import org.eclipse.jetty.server.handler.ContextHandler;
+import org.eclipse.jetty.util.component.Container;
+import org.eclipse.jetty.util.component.LifeCycle;
+
+/**
+ * Reports the starts and stops of a server's contexts, also of those deployed later. It leaves two
+ * attributes in each: the application's {@link GracefulExit}, and the mark that tells a filter that
+ * this server tracks its requests.
+ */
+final class ContextWatcher implements Container.Listener, LifeCycle.Listener {
+  private final Applications applications;
+  private final Attachment server;
+  private final Set<Container> watched = ConcurrentHashMap.newKeySet();
+
+  ContextWatcher(Applications applications, Attachment server) {
+    this.applications = applications;
+    this.server = server;
+  }
+
+  /** Jetty tells a new listener of the beans that are there already. */
+  void watch(Container container) {
+    if (watched.add(container)) {
+      container.addEventListener(this);
+    }
+  }
+
+  void unwatch() {
+    watched.forEach(container -> container.removeEventListener(this));
+  }
+
+  @Override
+  public void beanAdded(Container parent, Object child) {
+    if (parent instanceof ContextHandler) {
+      return;
+    }
+    if (child instanceof ContextHandler context) {
+      context.setAttribute(Attachment.SERVER_ATTRIBUTE, server.id());
+      watch(context);
+      giveInstance(context, context.isRunning());
+    } else if (child instanceof Handler.Container && child instanceof Container handlers) {
+      watch(handlers);
+    }
+  }
+
+  /** Forgets what was undeployed, or its class loader could never be collected. */
+  @Override
+  public void beanRemoved(Container parent, Object child) {
+    if (child instanceof Container container && watched.remove(container)) {
+      container.removeEventListener(this);
+      applications.stopping(child);
+    }
+  }
+
+  @Override
+  public void lifeCycleStarting(LifeCycle event) {
+    if (event instanceof ContextHandler context) {
+      applications.starting(context, context.getContextPath());
+      giveInstance(context, true);
+    }
+  }
+
+  private void giveInstance(ContextHandler context, boolean running) {
+    GracefulExit instance = applications.instanceFor(context, running, server);
+    if (instance != null) {
+      context.setAttribute(GracefulExit.ATTRIBUTE, instance);
+    }
+  }
+
+  @Override
+  public void lifeCycleStarted(LifeCycle event) {
+    applications.startEnded(event);
+  }
+
+  @Override
+  public void lifeCycleStopping(LifeCycle event) {
+    applications.stopping(event);
+  }
+
+  @Override
+  public void lifeCycleFailure(LifeCycle event, Throwable cause) {
+    applications.startEnded(event);
+    applications.stopping(event);
+  }
+}

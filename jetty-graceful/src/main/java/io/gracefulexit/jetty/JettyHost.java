@@ -1,0 +1,134 @@
+package io.gracefulexit.jetty;
+
+import io.gracefulexit.host.Attachment;
+import io.gracefulexit.membership.Instance;
+import io.gracefulexit.server.ServerHost;
+import java.lang.System.Logger.Level;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BiConsumer;
+import java.util.stream.Stream;
+import org.eclipse.jetty.server.Server;
+import org.eclipse.jetty.server.handler.ContextHandler;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A Jetty server from one start to its stop, as the drain sees it. */
+final class JettyHost extends ServerHost {
+  private static final Logger LOG = LoggerFactory.getLogger("io.gracefulexit");
+
+  private final Server server;
+  private final DrainSettings settings = new DrainSettings();
+  private volatile @Nullable Parts parts;
+
+  /** What exists once the instance has accepted this host. */
+  private record Parts(ServerConnectors connectors, ContextWatcher contexts, AsyncTasks tasks) {}
+
+  JettyHost(Server server, Instance instance, boolean instanceForEachApplication) {
+    super(instance, instanceForEachApplication);
+    this.server = server;
+  }
+
+  void starting() {
+    Attachment attachment = attach();
+    Parts made =
+        new Parts(
+            new ServerConnectors(server, attachment, settings),
+            new ContextWatcher(applications(), attachment),
+            new AsyncTasks(attachment));
+    parts = made;
+    made.connectors.watch();
+    // The handler is inserted only now, so that it is outside every other, however late that was
+    // set.
+    DrainHandler.outermostOf(server).use(made.connectors);
+    made.contexts.watch(server);
+  }
+
+  void stopping() {
+    boolean byStopPort =
+        StackWalker.getInstance()
+            .walk(
+                frames ->
+                    frames.anyMatch(
+                        frame ->
+                            frame.getClassName().startsWith("org.eclipse.jetty.server.Shutdown")));
+    boolean exits = byStopPort && !"false".equalsIgnoreCase(System.getProperty("STOP.EXIT"));
+    if (stopping(
+        byStopPort ? "the stop port" : "Server.stop()",
+        exits ? Attachment.Stop.BEFORE_EXIT : Attachment.Stop.SERVING)) {
+      settings.shortenStopTimeouts(server);
+    }
+  }
+
+  @Override
+  public void ended(@Nullable Throwable failure) {
+    settings.restore();
+    Parts made = parts;
+    if (made != null) {
+      made.contexts.unwatch();
+      made.connectors.unwatch();
+    }
+    super.ended(failure);
+  }
+
+  @Override
+  public String name() {
+    return "Jetty";
+  }
+
+  @Override
+  public BiConsumer<Level, String> log() {
+    return (level, line) -> {
+      if (level == Level.INFO) {
+        LOG.info("{}", line);
+      } else {
+        LOG.warn("{}", line);
+      }
+    };
+  }
+
+  @Override
+  protected List<JettyConnector> connectors() {
+    Parts made = parts;
+    return made == null ? List.of() : made.connectors.all();
+  }
+
+  /** Jetty starts even if an application fails to, and answers for that application with 503. */
+  @Override
+  protected boolean isServing() {
+    return server.isStarted()
+        && isAccepting()
+        && connectors().stream().allMatch(each -> each.connector.isStarted())
+        && server.getDescendants(ContextHandler.class).stream()
+            .allMatch(ContextHandler::isAvailable);
+  }
+
+  @Override
+  protected boolean isAccepting() {
+    return connectors().stream().anyMatch(each -> each.connector.isStarted());
+  }
+
+  @Override
+  public CompletableFuture<?> drain(CompletableFuture<?> listenersTold) {
+    return super.drain(listenersTold)
+        .thenCompose(
+            drained ->
+                connectors().stream().anyMatch(each -> each.hadAsyncFailure)
+                    ? Objects.requireNonNull(parts).tasks.awaitAll()
+                    : CompletableFuture.completedFuture(null));
+  }
+
+  @Override
+  public List<String> otherWork() {
+    Parts made = parts;
+    List<String> tasks = made == null ? List.of() : made.tasks.describe();
+    return Stream.concat(super.otherWork().stream(), tasks.stream()).toList();
+  }
+
+  @Override
+  protected void stopServer() throws Exception {
+    server.stop();
+  }
+}

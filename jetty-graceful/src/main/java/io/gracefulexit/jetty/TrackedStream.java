@@ -1,0 +1,278 @@
+package io.gracefulexit.jetty;
+
+import io.gracefulexit.connection.LingeringClose;
+import io.gracefulexit.connection.TrackedRequest;
+import io.gracefulexit.eventstream.EventStream;
+import io.gracefulexit.host.Admission;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.UnaryOperator;
+import org.eclipse.jetty.http.HttpFields;
+import org.eclipse.jetty.http.HttpHeader;
+import org.eclipse.jetty.http.HttpHeaderValue;
+import org.eclipse.jetty.http.HttpMethod;
+import org.eclipse.jetty.http.HttpStatus;
+import org.eclipse.jetty.http.HttpVersion;
+import org.eclipse.jetty.http.MetaData;
+import org.eclipse.jetty.io.EndPoint;
+import org.eclipse.jetty.server.HttpStream;
+import org.eclipse.jetty.server.Request;
+import org.eclipse.jetty.util.Callback;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One request and its response. It wraps Jetty's stream, which sees every commit, error pages too,
+ * and completes once, after the last write.
+ *
+ * <p>This object is all that the library allocates for a request, which is why it is also the
+ * function that wraps the stream.
+ */
+final class TrackedStream extends HttpStream.Wrapper
+    implements UnaryOperator<HttpStream>, TrackedRequest {
+  private static final Duration TIME_TO_COMPLETE = Duration.ofMillis(250);
+
+  private final JettyConnection connection;
+  private final Request request;
+  private @Nullable HttpStream stream;
+
+  /** Written by the request's thread before the application can run. */
+  private Admission admission = Admission.REFUSE;
+
+  /**
+   * The thread that is in the handler. The field is not volatile, which would cost each request two
+   * fences. Its readers are a report, that thread itself, and the end of an event stream, which
+   * comes only after a timer and a write.
+   */
+  private @Nullable Thread thread;
+
+  private volatile @Nullable EventStreamWriter events;
+  private boolean closesConnection;
+  private boolean small;
+  private boolean lastSent;
+
+  TrackedStream(JettyConnection connection, Request request) {
+    super(null);
+    this.connection = connection;
+    this.request = request;
+  }
+
+  static String pathOf(Request request) {
+    return Objects.requireNonNullElse(request.getHttpURI().getPath(), "");
+  }
+
+  @Override
+  public HttpStream apply(HttpStream wrapped) {
+    stream = wrapped;
+    return this;
+  }
+
+  @Override
+  public HttpStream getWrapped() {
+    return Objects.requireNonNull(stream);
+  }
+
+  Admission begin() {
+    JettyHttp2Session http2 = connection.http2();
+    if (http2 == null || http2.mayServe(request)) {
+      admission = connection.begin(this);
+    }
+    return admission;
+  }
+
+  void handlerEntered() {
+    thread = Thread.currentThread();
+  }
+
+  void handlerReturned() {
+    thread = null;
+    EventStreamWriter eventStream = events;
+    if (eventStream != null) {
+      eventStream.handlerReturned().complete(null);
+    }
+  }
+
+  @Override
+  public void send(
+      MetaData.Request head,
+      MetaData.@Nullable Response response,
+      boolean last,
+      @Nullable ByteBuffer content,
+      Callback callback) {
+    MetaData.Response sent =
+        response == null || response.getStatus() < HttpStatus.OK_200
+            ? response
+            : commit(head, response, last, content);
+    lastSent |= last;
+    EventStreamWriter eventStream = events;
+    if (eventStream == null) {
+      // Not through super: the compiler knows less at a call site that all wrappers share.
+      getWrapped().send(head, sent, last, content, callback);
+    } else {
+      eventStream.send(sent, last, content, callback);
+    }
+  }
+
+  /**
+   * The headers are changed here because {@code prepareResponse} runs before the status and length
+   * are known.
+   */
+  private MetaData.Response commit(
+      MetaData.Request head,
+      MetaData.Response response,
+      boolean last,
+      @Nullable ByteBuffer content) {
+    HttpFields headers = response.getHttpFields();
+    long length = last ? (content == null ? 0 : content.remaining()) : response.getContentLength();
+    if (length < 0 && isEventStream(headers)) {
+      events =
+          new EventStreamWriter(getWrapped(), connection.owner, head, this::releaseEventStream);
+    }
+    small = connection.commit(length);
+    if (!connection.gate().isClosing()
+        || request.getConnectionMetaData().getHttpVersion().getVersion()
+            > HttpVersion.HTTP_1_1.getVersion()
+        || HttpMethod.CONNECT.is(request.getMethod())) {
+      return response;
+    }
+    closesConnection = true;
+    HttpFields.Mutable closing = HttpFields.build(headers).put(HttpFields.CONNECTION_CLOSE);
+    // Jetty would let the close mark the end of the body, and a cut body would then look whole.
+    if ((length < 0 || response.getTrailersSupplier() != null)
+        && !headers.contains(HttpHeader.CONTENT_LENGTH)
+        && request.getConnectionMetaData().getHttpVersion() == HttpVersion.HTTP_1_1
+        && !headers.contains(HttpHeader.TRANSFER_ENCODING)) {
+      closing.put(HttpHeader.TRANSFER_ENCODING, HttpHeaderValue.CHUNKED);
+    }
+    return new MetaData.Response(
+        response.getStatus(),
+        response.getReason(),
+        response.getHttpVersion(),
+        closing,
+        response.getContentLength(),
+        response.getTrailersSupplier());
+  }
+
+  /** Under a content coding, the ends of events can't be seen. */
+  private boolean isEventStream(HttpFields headers) {
+    return EventStream.mayBeEnded(
+            connection.owner.attachment(), method(), headers.get(HttpHeader.CONTENT_TYPE))
+        && !headers.contains(HttpHeader.CONTENT_ENCODING);
+  }
+
+  @Override
+  public void endEventStream() {
+    EventStreamWriter eventStream = events;
+    if (eventStream != null) {
+      eventStream.endSoon();
+    }
+  }
+
+  /**
+   * The client has its whole response, but the application notices only at its next write, which
+   * may be far off. So an async application is told at once, and gets a moment to complete, or a
+   * framework would still count the request as active.
+   */
+  private void releaseEventStream(CompletableFuture<?> lastWriteReported) {
+    if (thread != null) {
+      release(true);
+      // The handler may have gone async, and be about to return.
+      Objects.requireNonNull(events)
+          .handlerReturned()
+          .runAfterBoth(lastWriteReported, this::tellApplication);
+      return;
+    }
+    connection.owner.attachment().after(TIME_TO_COMPLETE, () -> release(true));
+    if (connection.http2() == null) {
+      endPoint().close();
+    }
+    lastWriteReported.thenRun(this::tellApplication);
+  }
+
+  private void tellApplication() {
+    try {
+      request.fail(EventStreamWriter.ended());
+    } catch (RuntimeException completedMeanwhile) {
+      // Then there is nobody left to tell.
+    }
+  }
+
+  @Override
+  public void abandon() {
+    release(lastSent);
+  }
+
+  /**
+   * Jetty still counts the request as running, so nothing else can use its connection or stream.
+   */
+  private void release(boolean whole) {
+    if (connection.release(this, admission, whole)) {
+      JettyHttp2Session http2 = connection.http2();
+      if (http2 == null) {
+        endPoint().close();
+      } else if (!whole) {
+        http2.cancel(request);
+      }
+    }
+  }
+
+  @Override
+  public void succeeded() {
+    if (closesConnection) {
+      LingeringClose close = connection.linger(admission, small, consumeAvailable() == null);
+      request.setAttribute(
+          UPGRADE_CONNECTION_ATTRIBUTE,
+          new LingeringConnection(endPoint(), connection.owner.connector.getExecutor(), close));
+    }
+    // The request ends first, because Jetty may go straight on to the connection's next request.
+    end();
+    getWrapped().succeeded();
+  }
+
+  @Override
+  public void failed(Throwable failure) {
+    // Jetty 12.1 fails a whole response whose request body is unread, and closes with no linger.
+    if (closesConnection && lastSent && endPoint().isOutputShutdown() && endPoint().isOpen()) {
+      succeeded();
+    } else {
+      if (thread == null && events == null && admission.isWork()) {
+        connection.owner.hadAsyncFailure = true;
+      }
+      end();
+      super.failed(failure);
+    }
+  }
+
+  private EndPoint endPoint() {
+    return request.getConnectionMetaData().getConnection().getEndPoint();
+  }
+
+  private void end() {
+    EventStreamWriter eventStream = events;
+    if (eventStream != null) {
+      eventStream.completed();
+    }
+    connection.end(this, admission);
+  }
+
+  @Override
+  public String method() {
+    return request.getMethod();
+  }
+
+  @Override
+  public String path() {
+    return pathOf(request);
+  }
+
+  @Override
+  public long startNanos() {
+    return request.getHeadersNanoTime();
+  }
+
+  @Override
+  public @Nullable Thread thread() {
+    return thread;
+  }
+}
