@@ -165,6 +165,10 @@ public abstract class TrackedConnection {
   }
 
   private boolean remove(TrackedRequest request, Admission admission, boolean whole) {
+    if (gate.isClosing()) {
+      // The deadline may come at any moment, and must then find either the request or its bytes.
+      reportIfLarge();
+    }
     boolean gone;
     synchronized (this) {
       if (admission.isWork() && !work.remove(request)) {

@@ -78,8 +78,13 @@ final class Membership implements Roster {
   void start() {
     synchronized (LOCK) {
       renewIfOver();
-      join(current);
+      boolean follows = join(current);
       joinRunningDrain();
+      // A start that is refused logs nothing, since the line would follow the exit's last word.
+      if (follows) {
+        log.info(
+            "Joined the drain of an instance that started earlier, whose options decide the signals, the delay, the deadline, the admin port and the exit");
+      }
     }
   }
 
@@ -217,20 +222,21 @@ final class Membership implements Roster {
     }
   }
 
-  /** If the member is the first and can't take the triggers, this throws and it has not joined. */
-  private void join(LocalMember member) {
+  /**
+   * Returns whether the member has just joined behind another. If it is the first and can't take
+   * the triggers, this throws and it has not joined.
+   */
+  private boolean join(LocalMember member) {
     List<Member> earlier = members();
     if (member.isClaimed() || earlier.contains(member)) {
-      return;
+      return false;
     }
     process.add(member);
-    if (!earlier.isEmpty()) {
-      log.info(
-          "Joined the drain of an instance that started earlier, whose options decide the signals, the delay, the deadline, the admin port and the exit");
-      return;
-    }
     try {
-      member.leader.takeTriggers();
+      if (earlier.isEmpty()) {
+        member.leader.takeTriggers();
+      }
+      return !earlier.isEmpty();
     } catch (RuntimeException e) {
       process.remove(member);
       throw e;

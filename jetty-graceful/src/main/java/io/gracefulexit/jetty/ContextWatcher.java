@@ -19,6 +19,7 @@ final class ContextWatcher implements Container.Listener, LifeCycle.Listener {
   private final Applications applications;
   private final Attachment server;
   private final Set<Container> watched = ConcurrentHashMap.newKeySet();
+  private final Set<ContextHandler> startedInDrain = ConcurrentHashMap.newKeySet();
 
   ContextWatcher(Applications applications, Attachment server) {
     this.applications = applications;
@@ -30,6 +31,15 @@ final class ContextWatcher implements Container.Listener, LifeCycle.Listener {
     if (watched.add(container)) {
       container.addEventListener(this);
     }
+  }
+
+  /**
+   * A redeploy starts the new context, stops the old one, and only then lets the server manage the
+   * new one. In a drain the old context's stop waits for cleanup, so the server's stop can miss the
+   * new context.
+   */
+  void stopStrays() {
+    startedInDrain.forEach(LifeCycle::stop);
   }
 
   void unwatch() {
@@ -64,6 +74,9 @@ final class ContextWatcher implements Container.Listener, LifeCycle.Listener {
     if (event instanceof ContextHandler context) {
       applications.starting(context, context.getContextPath());
       giveInstance(context, true);
+      if (server.gate().isClosing()) {
+        startedInDrain.add(context);
+      }
     }
   }
 

@@ -65,12 +65,18 @@ final class JettyHost extends ServerHost {
   @Override
   public void ended(@Nullable Throwable failure) {
     settings.restore();
+    Throwable first = failure;
     Parts made = parts;
     if (made != null) {
+      try {
+        made.contexts.stopStrays();
+      } catch (RuntimeException e) {
+        first = Objects.requireNonNullElse(failure, e);
+      }
       made.contexts.unwatch();
       made.connectors.unwatch();
     }
-    super.ended(failure);
+    super.ended(first);
   }
 
   @Override

@@ -116,11 +116,6 @@ public class TestServlet extends HttpServlet {
         gate(id).join();
         throw new ServletException("Asked to throw");
       }
-      case "/trailer" -> {
-        gate(id).join();
-        response.getOutputStream().print("done " + id);
-        response.setTrailerFields(() -> Map.of("X-Sum", id));
-      }
       case "/exit" -> {
         answer(response, "done " + id);
         response.flushBuffer();
@@ -134,6 +129,11 @@ public class TestServlet extends HttpServlet {
       String path, String id, HttpServletRequest request, HttpServletResponse response)
       throws IOException, ServletException {
     switch (path) {
+      case "/trailer" -> {
+        gate(id).join();
+        response.getOutputStream().print("done " + id);
+        response.setTrailerFields(() -> Map.of("X-Sum", id));
+      }
       case "/events" -> sendEvents(response, id);
       case "/events-async" -> sendEventsInBackground(request.startAsync(), id);
       case "/events-counted" -> sendCountedEvents(request, response);

@@ -2,17 +2,27 @@ package io.gracefulexit.it.suite;
 
 import static org.hamcrest.MatcherAssert.assertThat;
 import static org.hamcrest.Matchers.containsInAnyOrder;
+import static org.hamcrest.Matchers.containsString;
 import static org.hamcrest.Matchers.is;
+import static org.hamcrest.Matchers.not;
 
 import io.gracefulexit.it.app.BrokenPoolListener;
 import io.gracefulexit.it.app.WorkServlet;
 import io.gracefulexit.it.client.RawClient;
 import io.gracefulexit.it.process.Installation;
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.attribute.FileTime;
+import java.time.Instant;
+import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Applications that are starting when the signal comes, or that start during the drain. */
 public abstract class StartSuite extends InstalledTest {
+  /** Enough for a server that scans every second to see a change, and to see that it is over. */
+  private static final long SCANS_MILLIS = 4000;
+
   protected StartSuite(Installation installation) {
     super(installation);
   }
@@ -43,6 +53,27 @@ public abstract class StartSuite extends InstalledTest {
     assertThat(first.read().text(), is("done first"));
     assertExit(1, "The pool could not flush");
     assertEachContextThatStartedWasDestroyed();
+  }
+
+  @Test
+  @Tag("long")
+  void redeployDuringADrainExitsWithZeroAndDestroysEachContextThatStarted() throws Exception {
+    start();
+    RawClient first = inFlight("first");
+    drain();
+
+    // Tomcat watches the descriptor, and Jetty the application's directory.
+    for (String watched : List.of("webapps/shop/WEB-INF/web.xml", "webapps/shop")) {
+      Files.setLastModifiedTime(directory.resolve(watched), FileTime.from(Instant.now()));
+    }
+    Thread.sleep(SCANS_MILLIS);
+    release("first");
+
+    assertThat(first.read().text(), is("done first"));
+    server.awaitExit(ProcessSuite.PROMPT);
+    assertThat(server.output(), not(containsString("NoClassDefFoundError")));
+    assertEachContextThatStartedWasDestroyed();
+    assertExit(0);
   }
 
   final void assertEachContextThatStartedWasDestroyed() throws IOException {
