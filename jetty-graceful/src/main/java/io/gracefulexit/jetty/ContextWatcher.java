@@ -39,7 +39,7 @@ final class ContextWatcher implements Container.Listener, LifeCycle.Listener {
    * new context.
    */
   void stopStrays() {
-    startedInDrain.forEach(LifeCycle::stop);
+    startedInDrain.forEach(context -> LifeCycle.stop(context));
   }
 
   void unwatch() {

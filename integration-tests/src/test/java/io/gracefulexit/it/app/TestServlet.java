@@ -1,11 +1,10 @@
 package io.gracefulexit.it.app;
 
-import jakarta.servlet.AsyncEvent;
-import jakarta.servlet.AsyncListener;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import jakarta.servlet.AsyncContext;
+import jakarta.servlet.AsyncEvent;
+import jakarta.servlet.AsyncListener;
 import jakarta.servlet.ServletException;
 import jakarta.servlet.ServletOutputStream;
 import jakarta.servlet.WriteListener;
