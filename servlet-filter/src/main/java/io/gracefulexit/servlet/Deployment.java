@@ -1,12 +1,13 @@
 package io.gracefulexit.servlet;
 
-import io.gracefulexit.host.Admission;
 import io.gracefulexit.host.Attachment;
-import io.gracefulexit.host.Gate;
 import io.gracefulexit.host.UnreadBody;
 import io.gracefulexit.membership.Instance;
 import io.gracefulexit.options.Option;
-import io.gracefulexit.servlet.container.RequestEvents;
+import io.gracefulexit.servlet.container.RequestEventRelay;
+import io.gracefulexit.servlet.request.InFlightWork;
+import io.gracefulexit.servlet.request.RequestLifecycle;
+import io.gracefulexit.servlet.websocket.WebSocketSessions;
 import jakarta.servlet.FilterChain;
 import jakarta.servlet.ServletContext;
 import jakarta.servlet.ServletException;
@@ -15,43 +16,40 @@ import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
-/** The filter from one init to the next destroy. It sends each request its way. */
+/**
+ * The filter from one init to the next destroy. It answers probes, and has every other request
+ * served or rejected.
+ */
 final class Deployment {
   private static final String RUNNING = "io.gracefulexit.servlet.running";
 
   private final ServletContext context;
   private final Attachment attachment;
-  private final Gate gate;
-  private final Traffic traffic;
+  private final InFlightWork work;
   private final @Nullable String readinessPath;
   private final @Nullable String readinessPathInContext;
 
-  private Deployment(ServletContext context, Attachment attachment, Traffic traffic) {
-    this.context = context;
-    this.attachment = attachment;
-    this.gate = attachment.gate();
-    this.traffic = traffic;
-    this.readinessPath = attachment.options().get(Option.READINESS_PATH).orElse(null);
-    this.readinessPathInContext =
-        readinessPath == null ? null : context.getContextPath() + readinessPath;
-  }
-
   /**
+   * Joins the application to its instance's drain.
+   *
    * @param ownsInstance whether the instance was made inside the application
    */
-  static Deployment start(ServletContext context, Instance instance, boolean ownsInstance) {
+  Deployment(ServletContext context, Instance instance, boolean ownsInstance) {
     if (context.getAttribute(RUNNING) != null) {
       throw new IllegalStateException(
           "graceful-exit: GracefulExitFilter is declared twice in this application; keep one");
     }
-    RequestEvents events = RequestEvents.install(context);
+    RequestEventRelay relay = RequestEventRelay.install(context);
     FilterHost host = new FilterHost(context, ownsInstance);
-    Attachment attachment = instance.attach(host);
-    Traffic traffic = new Traffic(attachment, events);
-    host.watch(traffic);
+    this.context = context;
+    this.attachment = instance.attach(host);
+    this.work = new InFlightWork(attachment, relay);
+    this.readinessPath = attachment.options().get(Option.READINESS_PATH).orElse(null);
+    this.readinessPathInContext =
+        readinessPath == null ? null : context.getContextPath() + readinessPath;
+    host.watch(work);
     context.setAttribute(RUNNING, true);
-    SocketRegistry.add(context, traffic.sockets());
-    return new Deployment(context, attachment, traffic);
+    work.sessions().register(context);
   }
 
   void filter(HttpServletRequest request, HttpServletResponse response, FilterChain chain)
@@ -59,8 +57,8 @@ final class Deployment {
     switch (request.getDispatcherType()) {
       case REQUEST -> arrive(request, response, chain);
       case ASYNC, ERROR -> {
-        if (RequestEvents.followerOf(request) instanceof Exchange exchange) {
-          exchange.resume(request, response, chain);
+        if (RequestEventRelay.subscriberOf(request) instanceof RequestLifecycle lifecycle) {
+          lifecycle.redispatch(request, response, chain);
         } else {
           chain.doFilter(request, response);
         }
@@ -73,22 +71,20 @@ final class Deployment {
       throws IOException, ServletException {
     String path = request.getRequestURI();
     if (path.equals(readinessPath) || path.equals(readinessPathInContext)) {
-      Replies.send(attachment.probe(), request, response, gate.isClosing());
+      ReplyWriter.send(attachment.probe(), request, response, attachment.gate().isClosing());
       return;
     }
-    Exchange exchange = new Exchange(traffic, request, response, path);
-    // Listed first: a drain that finds the list empty has already closed the window.
-    exchange.arrive();
-    Admission admission = gate.admit(traffic.isWindowOpen());
-    if (admission != Admission.REJECT) {
-      exchange.serve(admission, response, chain);
+    RequestLifecycle lifecycle = new RequestLifecycle(work, request, response, path);
+    if (lifecycle.admit()) {
+      lifecycle.serve(response, chain);
       return;
     }
     UnreadBody body = new UnreadBody(true);
-    Runnable answered = traffic.awaitRejection(body);
-    exchange.turnAway();
+    // Awaiting the rejection comes first, or the drain could end between these two calls.
+    Runnable answered = work.awaitRejection(body);
+    lifecycle.turnAway();
     try {
-      Replies.reject(attachment.rejections(), body, request, response);
+      ReplyWriter.reject(attachment.rejections(), body, request, response);
     } finally {
       answered.run();
     }
@@ -96,11 +92,11 @@ final class Deployment {
 
   void stop() {
     try {
-      traffic.undeploying();
+      work.undeploying();
       attachment.stopping("undeploy", Attachment.Stop.CLOSED);
       attachment.stopped();
     } finally {
-      SocketRegistry.remove(context);
+      WebSocketSessions.unregister(context);
       context.removeAttribute(RUNNING);
     }
   }

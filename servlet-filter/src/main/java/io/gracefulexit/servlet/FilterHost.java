@@ -2,30 +2,35 @@ package io.gracefulexit.servlet;
 
 import io.gracefulexit.host.Host;
 import io.gracefulexit.host.InFlight;
+import io.gracefulexit.servlet.container.ContainerStartup;
+import io.gracefulexit.servlet.request.InFlightWork;
 import jakarta.servlet.ServletContext;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 
 /** One application, as the drain sees it. */
 final class FilterHost implements Host {
-  private final ContainerStart start;
+  private final ContainerStartup start;
   private final String name;
   private final boolean covered;
   private final boolean ownsInstance;
 
-  /** A drain can begin between the attaching of this host and the making of its traffic. */
-  private final CompletableFuture<Traffic> traffic = new CompletableFuture<>();
+  /**
+   * This is a future because a drain can begin after this host is attached, but before the {@link
+   * InFlightWork}, which needs the attachment, has been made.
+   */
+  private final CompletableFuture<InFlightWork> work = new CompletableFuture<>();
 
   FilterHost(ServletContext context, boolean ownsInstance) {
     this.ownsInstance = ownsInstance;
-    this.start = new ContainerStart(context);
+    this.start = new ContainerStartup(context);
     this.name =
         "application " + (context.getContextPath().isEmpty() ? "/" : context.getContextPath());
-    this.covered = ContextInstance.server(context) != null;
+    this.covered = InstanceLookup.server(context) != null;
   }
 
-  void watch(Traffic made) {
-    traffic.complete(made);
+  void watch(InFlightWork made) {
+    work.complete(made);
   }
 
   @Override
@@ -55,14 +60,14 @@ final class FilterHost implements Host {
 
   @Override
   public CompletableFuture<?> drain(CompletableFuture<?> listenersTold) {
-    CompletableFuture<Traffic> started = new CompletableFuture<>();
-    traffic.thenAccept(made -> start.whenOver(made.attachment(), () -> started.complete(made)));
+    CompletableFuture<InFlightWork> started = new CompletableFuture<>();
+    work.thenAccept(made -> start.whenOver(made.attachment(), () -> started.complete(made)));
     return started.thenCompose(made -> made.drain(listenersTold));
   }
 
   @Override
   public List<InFlight> requests() {
-    return traffic.isDone() ? traffic.join().requests() : List.of();
+    return work.isDone() ? work.join().requests() : List.of();
   }
 
   @Override
@@ -70,20 +75,23 @@ final class FilterHost implements Host {
     if (start.isUnderWay()) {
       return List.of("the start of " + name);
     }
-    int open = traffic.isDone() ? traffic.join().sockets().count() : 0;
+    int open = work.isDone() ? work.join().sockets().unfinished() : 0;
     return open == 0 ? List.of() : List.of(open + (open == 1 ? " WebSocket" : " WebSockets"));
   }
 
-  /** A filter can't close a connection, and to end a response would pass off a part as whole. */
+  /**
+   * Only WebSockets are cut. A filter can't close a request's connection, and ending the response
+   * would make a part of it look whole to the client.
+   */
   @Override
   public void cut() {
-    traffic.thenAccept(made -> made.sockets().closeNow());
+    work.thenAccept(made -> made.sockets().cut());
   }
 
-  /** The container is not ours to stop. Its shutdown hook does that, after the drain. */
+  /** The filter doesn't stop the container. The container's shutdown hook does, after the drain. */
   @Override
   public CompletableFuture<?> stop() {
-    traffic.thenAccept(made -> made.sockets().release());
+    work.thenAccept(made -> made.sessions().shutdown());
     return CompletableFuture.completedFuture(null);
   }
 }

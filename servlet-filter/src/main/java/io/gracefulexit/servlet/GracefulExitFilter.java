@@ -53,7 +53,7 @@ public final class GracefulExitFilter implements Filter {
    * @throws IllegalArgumentException if one of the filter's init-params is bad or unknown
    */
   public static GracefulExit from(ServletContext context) {
-    return ContextInstance.find(context);
+    return InstanceLookup.find(context);
   }
 
   /**
@@ -65,8 +65,8 @@ public final class GracefulExitFilter implements Filter {
   public void init(FilterConfig config) throws ServletException {
     try {
       deployment =
-          Deployment.start(
-              config.getServletContext(), ContextInstance.of(config, given), given == null);
+          new Deployment(
+              config.getServletContext(), InstanceLookup.of(config, given), given == null);
     } catch (IllegalArgumentException | IllegalStateException e) {
       throw new ServletException(e.getMessage(), e);
     }

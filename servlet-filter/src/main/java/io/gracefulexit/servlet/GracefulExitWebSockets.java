@@ -1,5 +1,6 @@
 package io.gracefulexit.servlet;
 
+import io.gracefulexit.servlet.websocket.WebSocketSessions;
 import jakarta.websocket.Session;
 import java.util.Objects;
 
@@ -15,10 +16,10 @@ public final class GracefulExitWebSockets {
    */
   @SuppressWarnings("exports") // Whoever has a Session reads its module, and no one else need.
   public static void add(Session session) {
-    OpenSockets sockets =
-        SocketRegistry.find(Objects.requireNonNull(session, "session").getContainer());
-    if (sockets != null) {
-      sockets.add(session);
+    WebSocketSessions sessions =
+        WebSocketSessions.find(Objects.requireNonNull(session, "session").getContainer());
+    if (sessions != null) {
+      sessions.add(session);
     }
   }
 }

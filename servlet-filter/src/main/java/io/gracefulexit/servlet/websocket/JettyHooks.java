@@ -91,12 +91,10 @@ final class JettyHooks implements InvocationHandler {
 
   @Override
   public @Nullable Object invoke(Object proxy, Method method, Object[] arguments) throws Throwable {
-    RunningCallback callback;
-    if (method.getName().equals("onFrame")) {
-      callback = beginFrame(arguments[0]);
-    } else {
-      callback = socket.beginCallback(Thread.currentThread());
-    }
+    RunningCallback callback =
+        method.getName().equals("onFrame")
+            ? beginFrame(arguments[0])
+            : socket.beginCallback(Thread.currentThread());
     if (callback == null) {
       // Jetty must read on, or it would never find the peer's answer behind the dropped message.
       succeeded.invoke(arguments[1]);

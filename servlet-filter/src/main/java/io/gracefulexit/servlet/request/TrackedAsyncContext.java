@@ -1,5 +1,6 @@
-package io.gracefulexit.servlet;
+package io.gracefulexit.servlet.request;
 
+import io.gracefulexit.servlet.response.TrackedResponse;
 import jakarta.servlet.AsyncContext;
 import jakarta.servlet.AsyncEvent;
 import jakarta.servlet.AsyncListener;
@@ -15,15 +16,18 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /** Sees the application give an async response back to the container, which then commits it. */
-final class TrackedAsync implements AsyncContext {
-  /** How long work is waited for after its client has left, if the request has no timeout. */
+final class TrackedAsyncContext implements AsyncContext {
+  /** How long the application is awaited after its client has left, if it has set no timeout. */
   private static final Duration USUAL_TIMEOUT = Duration.ofSeconds(30);
 
-  /** The same for an application whose listener was told, and which may never complete it. */
+  /**
+   * How long the application is awaited if one of its listeners was told that the client has left.
+   * Such an application may never call {@code complete}.
+   */
   private static final Duration AFTER_BEING_TOLD = Duration.ofSeconds(10);
 
   private final AsyncContext inner;
-  private final Exchange exchange;
+  private final RequestLifecycle lifecycle;
   private final AtomicInteger listeners = new AtomicInteger();
   private final AtomicInteger listenersTold = new AtomicInteger();
   private volatile long timeoutMillis;
@@ -33,9 +37,9 @@ final class TrackedAsync implements AsyncContext {
   private volatile @Nullable ServletRequest knownRequest;
   private volatile @Nullable ServletResponse knownResponse;
 
-  TrackedAsync(AsyncContext inner, Exchange exchange) {
+  TrackedAsyncContext(AsyncContext inner, RequestLifecycle lifecycle) {
     this.inner = inner;
-    this.exchange = exchange;
+    this.lifecycle = lifecycle;
   }
 
   boolean wraps(AsyncContext context) {
@@ -51,7 +55,7 @@ final class TrackedAsync implements AsyncContext {
   }
 
   /** Whether the request has failed while the application had yet to complete or dispatch it. */
-  boolean failedUnderApplication() {
+  boolean failedWhileSuspended() {
     return suspended && knownResponse != null && listenersTold.get() > 0;
   }
 
@@ -63,12 +67,13 @@ final class TrackedAsync implements AsyncContext {
   }
 
   /**
-   * One listener has heard of a timeout or an error, the exchange being one of them. Until the last
-   * has, the application's threads may be using the response, and only its listeners can stop them.
+   * A listener, either the application's or the {@link RequestLifecycle}, has heard of a timeout or
+   * an error. The filter may touch the response only after the last listener. Until then the
+   * application's threads may be using the response, and only its listeners can stop them.
    */
-  void heardOfFailure() {
+  void listenerHeardOfFailure() {
     if (listenersTold.incrementAndGet() > listeners.get()) {
-      exchange.containerTakesOver();
+      lifecycle.response.handToContainer();
     }
   }
 
@@ -79,21 +84,25 @@ final class TrackedAsync implements AsyncContext {
   }
 
   /**
-   * Notes what a cycle began with. Tomcat forgets them at a dispatch, so they are not asked for.
+   * Notes the request and response that a cycle began with. The container can't be asked for them
+   * later, because Tomcat forgets them at a dispatch.
    */
-  TrackedAsync startedWith(ServletRequest request, ServletResponse response) {
+  TrackedAsyncContext startedWith(ServletRequest request, ServletResponse response) {
     onlyOurWrappers =
         request instanceof TrackedRequest tracked
             && !(tracked.getRequest() instanceof ServletRequestWrapper)
-            && response instanceof ClosingResponse closing
+            && response instanceof TrackedResponse closing
             && !(closing.getResponse() instanceof ServletResponseWrapper);
     knownRequest = null;
     knownResponse = response;
     return this;
   }
 
-  /** For this cycle, the application gets this request in place of the container's copy of it. */
-  TrackedAsync showing(ServletRequest request) {
+  /**
+   * For this cycle, the application gets this request from {@link #getRequest}, in place of the new
+   * wrapper that the container was given.
+   */
+  TrackedAsyncContext showing(ServletRequest request) {
     knownRequest = request;
     return this;
   }
@@ -102,8 +111,11 @@ final class TrackedAsync implements AsyncContext {
     suspended = false;
   }
 
-  /** Completes an event stream. It touches nothing else, because any thread may call it. */
-  void endStream() {
+  /**
+   * Completes the request for the drain. Any thread may call this method, so it must not touch the
+   * response's headers as {@link #complete} does.
+   */
+  void completeEventStream() {
     endedByDrain = true;
     try {
       inner.complete();
@@ -147,13 +159,16 @@ final class TrackedAsync implements AsyncContext {
     }
     if (suspended) {
       suspended = false;
-      exchange.output().mayCommit();
+      lifecycle.response.beforeCommit();
     }
-    exchange.applicationKnowsOfEnd();
+    lifecycle.applicationKnowsOfEnd();
     return true;
   }
 
-  /** What it would be without the filter's wrappers. Tomcat's forward depends on the answer. */
+  /**
+   * Answers as the container would without the filter's wrappers, because Tomcat's forward depends
+   * on the answer.
+   */
   @Override
   public boolean hasOriginalRequestAndResponse() {
     return inner.hasOriginalRequestAndResponse() || onlyOurWrappers;
@@ -161,7 +176,7 @@ final class TrackedAsync implements AsyncContext {
 
   @Override
   public ServletRequest getRequest() {
-    // Asked in any case, since it is the container that knows when to throw.
+    // The container is asked in any case, since only it knows when to throw.
     ServletRequest request = inner.getRequest();
     ServletRequest known = knownRequest;
     return known != null ? known : request;
@@ -169,19 +184,20 @@ final class TrackedAsync implements AsyncContext {
 
   @Override
   public ServletResponse getResponse() {
-    // The container would throw, at a time that the application can't foresee.
+    // Once the drain has completed the request, the container would throw, at a time that the
+    // application can't foresee.
     ServletResponse known = knownResponse;
     try {
       return endedByDrain && known != null ? known : inner.getResponse();
     } catch (IllegalStateException over) {
-      exchange.applicationKnowsOfEnd();
+      lifecycle.applicationKnowsOfEnd();
       throw over;
     }
   }
 
   @Override
   public void start(Runnable task) {
-    inner.start(() -> exchange.runTask(task));
+    inner.start(() -> lifecycle.runTask(task));
   }
 
   @Override
@@ -223,30 +239,30 @@ final class TrackedAsync implements AsyncContext {
 
     @Override
     public void onComplete(AsyncEvent event) throws IOException {
-      listener.onComplete(with(TrackedAsync.this, event));
+      listener.onComplete(with(TrackedAsyncContext.this, event));
     }
 
     @Override
     public void onTimeout(AsyncEvent event) throws IOException {
       try {
-        listener.onTimeout(with(TrackedAsync.this, event));
+        listener.onTimeout(with(TrackedAsyncContext.this, event));
       } finally {
-        heardOfFailure();
+        listenerHeardOfFailure();
       }
     }
 
     @Override
     public void onError(AsyncEvent event) throws IOException {
       try {
-        listener.onError(with(TrackedAsync.this, event));
+        listener.onError(with(TrackedAsyncContext.this, event));
       } finally {
-        heardOfFailure();
+        listenerHeardOfFailure();
       }
     }
 
     @Override
     public void onStartAsync(AsyncEvent event) throws IOException {
-      listener.onStartAsync(with(exchange.track(event.getAsyncContext()), event));
+      listener.onStartAsync(with(lifecycle.track(event.getAsyncContext()), event));
     }
 
     private AsyncEvent with(AsyncContext context, AsyncEvent event) {

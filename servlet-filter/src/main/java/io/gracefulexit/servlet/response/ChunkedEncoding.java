@@ -1,4 +1,4 @@
-package io.gracefulexit.servlet;
+package io.gracefulexit.servlet.response;
 
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
@@ -7,15 +7,15 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps a streamed response in chunks. Once it says {@code Connection: close}, containers let the
- * close mark the end of its body, and a client can't tell a cut one from a whole one.
+ * Keeps a streamed response chunked. Once a response says {@code Connection: close}, containers let
+ * the close mark the end of the body, and a client then can't tell a cut body from a whole body.
  */
-final class Chunks {
+final class ChunkedEncoding {
   private static final String HEADER = "Transfer-Encoding";
 
   private static final Supplier<Map<String, String>> NO_TRAILERS = Map::of;
 
-  private Chunks() {}
+  private ChunkedEncoding() {}
 
   /** Whether the application has set trailers, which need chunks however short the body is. */
   static boolean hasTrailers(HttpServletResponse response) {
@@ -27,7 +27,7 @@ final class Chunks {
     return NO_TRAILERS.equals(trailers);
   }
 
-  static boolean areAllowed(HttpServletRequest request, int status) {
+  static boolean isAllowed(HttpServletRequest request, int status) {
     return request.getProtocol().equals("HTTP/1.1")
         && !request.getMethod().equals("HEAD")
         && status >= HttpServletResponse.SC_OK
@@ -36,7 +36,10 @@ final class Chunks {
         && status != HttpServletResponse.SC_NOT_MODIFIED;
   }
 
-  /** Returns whether there is something to {@link #withdraw}: the application may have asked. */
+  /**
+   * Asks the container for chunks. Returns false if there is nothing to {@link #withdraw} later, as
+   * when the application has asked for chunks itself.
+   */
   static boolean ask(HttpServletResponse response) {
     if (heedsHeader(response)) {
       if (response.containsHeader(HEADER)) {
@@ -65,8 +68,9 @@ final class Chunks {
   }
 
   /**
-   * Trailers need chunks, which is the standard way to ask. But Undertow ignores them here, and
-   * Jetty can't take them back. Tomcat would send the header, and the body without chunks.
+   * Whether to ask with the {@code Transfer-Encoding} header. The standard way is to set trailers,
+   * which need chunks. But Undertow ignores trailers here, and Jetty can't take them back. Tomcat
+   * needs the trailers: given the header, it would send that header and a body without chunks.
    */
   private static boolean heedsHeader(HttpServletResponse response) {
     String container = response.getClass().getName();

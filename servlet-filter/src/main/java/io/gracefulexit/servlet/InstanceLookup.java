@@ -14,12 +14,18 @@ import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** The one instance of an application, made by whoever asks first: a listener or the filter. */
-final class ContextInstance {
-  /** Under the Jetty module, the public attribute may hold another class loader's copy. */
+/**
+ * Finds an application's {@link GracefulExit} in its servlet context. The instance is created for
+ * whichever asks first, a {@code ServletContextListener} or the filter.
+ */
+final class InstanceLookup {
+  /**
+   * The filter keeps an attribute of its own. Under the Jetty module, the public attribute may hold
+   * the server's instance, whose classes can come from another class loader.
+   */
   private static final String OWN = "io.gracefulexit.servlet.instance";
 
-  private ContextInstance() {}
+  private InstanceLookup() {}
 
   static synchronized GracefulExit find(ServletContext context) {
     if (context.getAttribute(OWN) instanceof Instance known) {

@@ -1,4 +1,4 @@
-package io.gracefulexit.servlet;
+package io.gracefulexit.servlet.response;
 
 import jakarta.servlet.ServletOutputStream;
 import jakarta.servlet.ServletResponseWrapper;
@@ -11,102 +11,96 @@ import java.util.Map;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Tells the {@link Output} of every call that can commit the response or change what it is. */
-final class ClosingResponse extends HttpServletResponseWrapper {
-  private final Output output;
-  private @Nullable ClosingStream stream;
-  private @Nullable ClosingWriter writer;
+/**
+ * Tells the {@link ResponseState} of every call that can commit the response or change what it is.
+ */
+public final class TrackedResponse extends HttpServletResponseWrapper {
+  private final ResponseState state;
+  private @Nullable TrackedOutputStream stream;
+  private @Nullable TrackedWriter writer;
 
-  ClosingResponse(HttpServletResponse response, Output output) {
+  public TrackedResponse(HttpServletResponse response, ResponseState state) {
     super(response);
-    this.output = output;
+    this.state = state;
   }
 
-  /** Wraps the response, unless there is a wrapper in it already. */
-  static HttpServletResponse around(HttpServletResponse response, Output output) {
-    return response instanceof ClosingResponse
+  /** Wraps the response, unless a wrapper of this class is somewhere in its chain already. */
+  public static HttpServletResponse around(HttpServletResponse response, ResponseState state) {
+    return response instanceof TrackedResponse
             || (response instanceof ServletResponseWrapper wrapper
-                && wrapper.isWrapperFor(ClosingResponse.class))
+                && wrapper.isWrapperFor(TrackedResponse.class))
         ? response
-        : new ClosingResponse(response, output);
+        : new TrackedResponse(response, state);
   }
 
   @Override
   public ServletOutputStream getOutputStream() throws IOException {
-    if (isEndedStream()) {
-      return EventStreamWriter.afterEnd(stream);
+    if (state.isEndedEventStream()) {
+      return takenBeforeEnd(stream);
     }
-    // Asked each time, since it is the container that knows when to throw or to make a new one.
+    // The container is asked each time, since only it knows when to throw or to make a new stream.
     ServletOutputStream inner = super.getOutputStream();
-    output.opened(inner);
-    if (stream == null || !stream.wraps(inner)) {
-      stream = new ClosingStream(inner, output);
+    state.opened(inner);
+    if (stream == null || !stream.inner.equals(inner)) {
+      stream = new TrackedOutputStream(inner, state);
     }
     return stream;
   }
 
   @Override
   public PrintWriter getWriter() throws IOException {
-    if (isEndedStream()) {
-      return EventStreamWriter.afterEnd(writer);
+    if (state.isEndedEventStream()) {
+      return takenBeforeEnd(writer);
     }
     PrintWriter inner = super.getWriter();
-    output.opened(inner);
-    if (writer == null || !writer.wraps(inner)) {
-      writer = new ClosingWriter(inner, output);
+    state.opened(inner);
+    if (writer == null || !writer.inner.equals(inner)) {
+      writer = new TrackedWriter(inner, state);
     }
     return writer;
   }
 
-  /** If so, the container may have given its response to another request. */
-  private boolean isEndedStream() {
-    EventStreamWriter events = output.stream();
-    return events != null && events.isEnded();
+  /** Returns the stream or writer that the application took earlier. No other can be had now. */
+  private static <T> T takenBeforeEnd(@Nullable T taken) throws IOException {
+    if (taken == null) {
+      throw new EventStreamEndedException();
+    }
+    return taken;
   }
 
   @Override
   public void flushBuffer() throws IOException {
-    EventStreamWriter events = output.stream();
-    if (events == null) {
-      output.mayStream();
-      try {
-        super.flushBuffer();
-      } catch (IOException | RuntimeException e) {
-        output.writeFailed();
-        throw e;
-      }
-    } else {
-      events.write(0, index -> 0, count -> super.flushBuffer());
-    }
-    output.flushed();
+    state.write(
+        getResponse(), WriteCall.NO_DATA, 0, 0, (inner, none, from, n) -> inner.flushBuffer());
+    state.flushed();
   }
 
   @Override
   public @Nullable Supplier<Map<String, String>> getTrailerFields() {
     Supplier<Map<String, String>> trailers = super.getTrailerFields();
-    return Chunks.isOurs(trailers) ? null : trailers;
+    return ChunkedEncoding.isOurs(trailers) ? null : trailers;
   }
 
   @Override
   public void sendError(int status) throws IOException {
-    output.sendingError(status);
+    state.beforeSendError(status);
     super.sendError(status);
   }
 
   @Override
   public void sendError(int status, String message) throws IOException {
-    output.sendingError(status);
+    state.beforeSendError(status);
     super.sendError(status, message);
   }
 
   @Override
   public void sendRedirect(String location) throws IOException {
-    output.mayIgnoreClose();
-    output.mayCommit();
+    state.mayIgnoreClose();
+    state.beforeCommit();
     super.sendRedirect(location);
   }
 
-  /** Overrides a method of Servlet 6.1, where there is one. So do the next two. */
+  /** On a Servlet 6.1 container, this method and the next two override those of the wrapper. */
   public void sendRedirect(String location, int status) throws IOException {
     sendRedirect(location, status, true);
   }
@@ -116,8 +110,8 @@ final class ClosingResponse extends HttpServletResponseWrapper {
   }
 
   public void sendRedirect(String location, int status, boolean clearBuffer) throws IOException {
-    output.mayIgnoreClose();
-    output.mayCommit();
+    state.mayIgnoreClose();
+    state.beforeCommit();
     try {
       HttpServletResponse.class
           .getMethod("sendRedirect", String.class, int.class, boolean.class)
@@ -135,55 +129,55 @@ final class ClosingResponse extends HttpServletResponseWrapper {
   @Override
   public void reset() {
     super.reset();
-    output.reset();
+    state.reset();
   }
 
   @Override
   public void resetBuffer() {
     super.resetBuffer();
-    // A forward begins with this call.
-    output.mayIgnoreClose();
+    // A container begins a forward with this call, which is the only sign of the forward here.
+    state.mayIgnoreClose();
   }
 
   @Override
   public void setContentType(@Nullable String type) {
     super.setContentType(type);
-    output.type(type);
+    state.contentTypeSet(type);
   }
 
   @Override
   public void setContentLength(int length) {
-    output.length(length);
+    state.contentLengthSet(length);
     super.setContentLength(length);
   }
 
   @Override
   public void setContentLengthLong(long length) {
-    output.length(length);
+    state.contentLengthSet(length);
     super.setContentLengthLong(length);
   }
 
   @Override
   public void setHeader(String name, @Nullable String value) {
-    output.header(name, value);
+    state.headerSet(name, value);
     super.setHeader(name, value);
   }
 
   @Override
   public void addHeader(String name, @Nullable String value) {
-    output.header(name, value);
+    state.headerSet(name, value);
     super.addHeader(name, value);
   }
 
   @Override
   public void setIntHeader(String name, int value) {
-    output.header(name, Integer.toString(value));
+    state.headerSet(name, Integer.toString(value));
     super.setIntHeader(name, value);
   }
 
   @Override
   public void addIntHeader(String name, int value) {
-    output.header(name, Integer.toString(value));
+    state.headerSet(name, Integer.toString(value));
     super.addIntHeader(name, value);
   }
 }

@@ -1,8 +1,10 @@
 package io.gracefulexit.servlet.websocket;
 
+import io.gracefulexit.execution.DaemonThreads;
 import io.gracefulexit.websocket.OpenWebSockets;
 import io.gracefulexit.websocket.TrackedWebSocket;
 import io.gracefulexit.websocket.Transport;
+import jakarta.servlet.ServletContext;
 import jakarta.websocket.CloseReason;
 import jakarta.websocket.Session;
 import java.io.IOException;
@@ -11,9 +13,11 @@ import java.lang.ref.ReferenceQueue;
 import java.lang.ref.WeakReference;
 import java.net.URI;
 import java.util.Collections;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.WeakHashMap;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
@@ -22,12 +26,26 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One application's sessions. They are held weakly, since the container holds a session for as long
- * as it is open. No class of the WebSocket API is loaded before the first {@link #add}.
+ * The sessions that one application has handed over. They are held weakly, since the container
+ * holds a session for as long as it is open. No class of the WebSocket API is loaded before the
+ * first {@link #add}, because that API may be absent.
  */
-public final class Sessions {
-  /** A close blocks while its peer isn't reading. It takes this many to hold up the others. */
+public final class WebSocketSessions {
+  /**
+   * A close blocks while its peer isn't reading. Only this many such peers at once can delay the
+   * closing of other sessions.
+   */
   private static final int CLOSING_THREADS = 32;
+
+  private static final String CONTAINER = "jakarta.websocket.server.ServerContainer";
+
+  /**
+   * Leads from a session to its application. The map is static because a session knows only its
+   * WebSocket container, and the API has no way from that container to the servlet context. There
+   * is one entry, unless applications share these classes.
+   */
+  private static final Map<ServletContext, WebSocketSessions> BY_CONTEXT =
+      new ConcurrentHashMap<>();
 
   private final OpenWebSockets sockets;
   private final Consumer<String> warn;
@@ -45,7 +63,7 @@ public final class Sessions {
           0,
           TimeUnit.SECONDS,
           new LinkedBlockingQueue<>(),
-          Sessions::closingThread,
+          DaemonThreads.named("WebSocket close"),
           new ThreadPoolExecutor.DiscardPolicy());
 
   /**
@@ -54,7 +72,7 @@ public final class Sessions {
    * @param closeSent called when a session's {@code close} has returned
    * @param released called when a session has left {@code sockets}
    */
-  public Sessions(
+  public WebSocketSessions(
       OpenWebSockets sockets, Consumer<String> warn, Runnable closeSent, Runnable released) {
     this.sockets = sockets;
     this.warn = warn;
@@ -62,16 +80,29 @@ public final class Sessions {
     this.released = released;
   }
 
-  private static Thread closingThread(Runnable task) {
-    Thread thread = new Thread(task, "graceful-exit WebSocket close");
-    thread.setDaemon(true);
-    return thread;
+  /** Lets {@link #find} find these sessions, until {@link #unregister} is called. */
+  public void register(ServletContext context) {
+    BY_CONTEXT.put(context, this);
+  }
+
+  public static void unregister(ServletContext context) {
+    BY_CONTEXT.remove(context);
+  }
+
+  /** Returns null if the application of this WebSocket container has no running filter. */
+  public static @Nullable WebSocketSessions find(Object container) {
+    for (Map.Entry<ServletContext, WebSocketSessions> application : BY_CONTEXT.entrySet()) {
+      if (container.equals(application.getKey().getAttribute(CONTAINER))) {
+        return application.getValue();
+      }
+    }
+    return null;
   }
 
   /** Does nothing for a session that is known already. */
   public void add(Session session) {
-    // Nothing polls while the server is serving, so sessions whose end had no event are let go
-    // here.
+    // Nothing polls while the server is serving. So a session whose end had no event is released
+    // here, once it has been collected.
     for (Reference<?> gone = collected.poll(); gone != null; gone = collected.poll()) {
       ((SessionTransport) gone).poll();
     }
@@ -159,7 +190,7 @@ public final class Sessions {
 
     private void flushAndClose(Session session, int code) {
       try {
-        // On Jetty close() only queues its frame. This waits for the messages that are ahead of it.
+        // On Jetty close() only queues its frame. The flush waits for earlier messages.
         session.getBasicRemote().flushBatch();
       } catch (IOException | RuntimeException e) {
         // The close is still worth a try.

@@ -6,6 +6,7 @@ import io.gracefulexit.RejectionHandler;
 import io.gracefulexit.host.Rejections;
 import io.gracefulexit.host.Reply;
 import io.gracefulexit.host.UnreadBody;
+import io.gracefulexit.servlet.response.ResponseState;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
@@ -13,8 +14,8 @@ import java.io.InputStream;
 import org.jspecify.annotations.Nullable;
 
 /** Sends the filter's own responses: rejections, and answers to probes. */
-final class Replies {
-  private Replies() {}
+final class ReplyWriter {
+  private ReplyWriter() {}
 
   static void send(
       Reply reply, HttpServletRequest request, HttpServletResponse response, boolean closing)
@@ -22,7 +23,7 @@ final class Replies {
     byte[] body = reply.body().getBytes(UTF_8);
     response.setStatus(reply.status());
     reply.headers().forEach(response::setHeader);
-    if (closing && Output.isHttp1(request)) {
+    if (closing && ResponseState.isHttp1(request)) {
       response.setHeader("Connection", "close");
     }
     response.setContentLength(body.length);
@@ -30,7 +31,10 @@ final class Replies {
     response.flushBuffer();
   }
 
-  /** The answer goes first, so that a sender who stalls or waits for "continue" has it at once. */
+  /**
+   * Sends the rejection, and then reads and drops the request body. In that order, a client that
+   * stalls or waits for "100 Continue" has its answer at once.
+   */
   static void reject(
       Rejections rejections,
       UnreadBody body,

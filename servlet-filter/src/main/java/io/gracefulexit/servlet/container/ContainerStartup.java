@@ -1,4 +1,4 @@
-package io.gracefulexit.servlet;
+package io.gracefulexit.servlet.container;
 
 import io.gracefulexit.host.Attachment;
 import jakarta.servlet.ServletContext;
@@ -9,14 +9,18 @@ import java.util.List;
 import java.util.Set;
 
 /**
- * The start that the filter was initialized in. Servlets start after filters, and Tomcat adds the
- * shutdown hook that stops its applications only once the whole server has started. No event marks
- * the end of either, so this asks the context, and looks at the stack of the thread that starts it.
+ * The container's startup during which the filter was initialized. A drain waits for its end,
+ * because servlets start after filters, and Tomcat adds the shutdown hook that stops its
+ * applications only once the whole server has started. No event marks either moment, so this class
+ * asks the servlet context, and looks at the stack of the thread that initialized the filter.
  */
-final class ContainerStart {
+public final class ContainerStartup {
   private static final Duration LOOK_AGAIN = Duration.ofMillis(50);
 
-  /** These return when the start is over. A launcher's method of the same name may never return. */
+  /**
+   * These methods return when the startup is over. Another method named "start" proves less, since
+   * that of a launcher may never return.
+   */
   private static final Set<String> KNOWN_STARTS =
       Set.of(
           "org.apache.catalina.util.LifecycleBase.start",
@@ -29,7 +33,7 @@ final class ContainerStart {
   private volatile boolean contextStarted;
   private volatile boolean over;
 
-  ContainerStart(ServletContext context) {
+  public ContainerStartup(ServletContext context) {
     this.context = context;
   }
 
@@ -42,8 +46,11 @@ final class ContainerStart {
         .toList();
   }
 
-  /** This setter is specified to throw once the context has started, and changes nothing before. */
-  boolean isContextStarted() {
+  /**
+   * The API has no getter for this. But {@code setRequestCharacterEncoding} is specified to throw
+   * once the context has started, and setting the current value changes nothing before then.
+   */
+  public boolean isContextStarted() {
     if (!contextStarted) {
       try {
         context.setRequestCharacterEncoding(context.getRequestCharacterEncoding());
@@ -54,7 +61,8 @@ final class ContainerStart {
     return contextStarted;
   }
 
-  boolean isUnderWay() {
+  /** Whether the thread that initialized the filter is still starting the container. */
+  public boolean isUnderWay() {
     if (!over) {
       List<String> starts = new ArrayList<>(startsIn(starter));
       starts.retainAll(startsAtInit);
@@ -67,15 +75,18 @@ final class ContainerStart {
     return !over;
   }
 
-  /** If this thread is the starter, the start will never end: the thread waits for the drain. */
-  void abandon(Thread thread) {
+  /**
+   * The given thread now waits for the drain. If that thread was starting the container, the
+   * startup will never end, and so the drain must not wait for the startup.
+   */
+  public void abandon(Thread thread) {
     if (thread.equals(starter)) {
       over = true;
     }
   }
 
   /** Runs the task once the start is over. */
-  void whenOver(Attachment attachment, Runnable task) {
+  public void whenOver(Attachment attachment, Runnable task) {
     if (isUnderWay()) {
       attachment.after(LOOK_AGAIN, () -> whenOver(attachment, task));
     } else {

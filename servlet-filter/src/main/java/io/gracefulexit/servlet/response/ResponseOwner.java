@@ -1,0 +1,30 @@
+package io.gracefulexit.servlet.response;
+
+import java.io.IOException;
+
+/** The request that a response belongs to, as the response sees it. */
+public interface ResponseOwner {
+  /** The request's HTTP method. */
+  String method();
+
+  /** Whether the response is still this request's. Containers reuse it for the next request. */
+  boolean ownsResponse();
+
+  /** The application has ended the request, or has found out that the request is over. */
+  void applicationKnowsOfEnd();
+
+  /** The application threw or called {@code sendError}, so the container will make the response. */
+  void applicationFailed();
+
+  /** The response has become an event stream that a drain may end. */
+  void eventStreamOpened();
+
+  /**
+   * Completes the request if it is async, no dispatch or write is running, and its event stream is
+   * due to end. Any thread may call this.
+   */
+  void endEventStreamIfIdle();
+
+  /** Ends the event stream, on the thread whose write has just claimed the end. */
+  void endEventStream() throws IOException;
+}
