@@ -205,6 +205,9 @@ public final class Deliveries {
         warnedOfTable = true;
         warn.accept("Can't tell whether clients have their whole responses: " + e);
       }
+      // A failed read, as when file descriptors run out, must not make known bytes look delivered.
+      pending.values().removeIf(each -> !each.inLastLook);
+      pending.forEach((key, each) -> rows.put(key, each.row));
     }
     if (mayAdd) {
       rows.forEach(

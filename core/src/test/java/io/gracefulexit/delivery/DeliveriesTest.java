@@ -178,6 +178,21 @@ class DeliveriesTest {
     assertThat(warnings, contains(containsString("Unknown format")));
   }
 
+  @Test
+  void aFailedReadIsNotTakenForADelivery() throws IOException {
+    table(socket(CLIENT, 70_000, OWN));
+    deliveries.sent(PORT, CLIENT, IDLE);
+    CompletableFuture<?> delivered = deliveries.awaitAll();
+    pass(200);
+    table("nonsense");
+    pass(1000);
+    assertThat(delivered.isDone(), is(false));
+    assertThat(deliveries.describe(true), contains(containsString("70000 undelivered bytes")));
+    table();
+    pass(200);
+    assertThat(delivered.isDone(), is(true));
+  }
+
   private boolean isDeliveredWithin(long millis) {
     CompletableFuture<?> delivered = deliveries.awaitAll();
     pass(millis);
