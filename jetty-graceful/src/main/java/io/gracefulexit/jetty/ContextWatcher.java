@@ -65,6 +65,8 @@ final class ContextWatcher implements Container.Listener, LifeCycle.Listener {
   public void beanRemoved(Container parent, Object child) {
     if (child instanceof Container container && watched.remove(container)) {
       container.removeEventListener(this);
+      // If the context is still starting, this listener will no longer hear that the start ends.
+      applications.startEnded(child);
       applications.stopping(child);
     }
   }

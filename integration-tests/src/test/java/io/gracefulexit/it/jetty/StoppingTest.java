@@ -27,6 +27,8 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.ServerConnector;
+import org.eclipse.jetty.server.handler.ContextHandler;
+import org.eclipse.jetty.server.handler.ContextHandlerCollection;
 import org.eclipse.jetty.server.handler.GracefulHandler;
 import org.eclipse.jetty.util.component.LifeCycle;
 import org.junit.jupiter.api.Test;
@@ -83,6 +85,27 @@ class StoppingTest extends JettyTest {
     stop.get();
     assertClean(1, 0, 0);
     assertThat(reports, hasSize(1));
+  }
+
+  @Test
+  void anApplicationThatIsRemovedWhileItStartsHoldsNoLaterDrain() throws Exception {
+    ContextHandlerCollection contexts = new ContextHandlerCollection();
+    jetty.server.setHandler(contexts);
+    options.suicideTimeout(Duration.ofSeconds(3));
+    start();
+    ContextHandler late =
+        new ContextHandler("/late") {
+          @Override
+          protected void doStart() throws Exception {
+            super.doStart();
+            contexts.removeHandler(this);
+          }
+        };
+    contexts.addHandler(late);
+    late.start();
+    late.stop();
+
+    assertThat(exit.drain().get().outcome(), is(Report.Outcome.CLEAN));
   }
 
   @Test
