@@ -54,12 +54,8 @@ public final class AdminPort {
     } catch (IOException e) {
       discard(server);
       throw new IllegalStateException(
-          "graceful-exit: can't listen on adminPort="
-              + port
-              + " of "
-              + address.getAddress().getHostAddress()
-              + ": "
-              + e.getMessage(),
+          "graceful-exit: can't listen on adminPort=%s of %s: %s"
+              .formatted(port, address.getAddress().getHostAddress(), e.getMessage()),
           e);
     }
     server.setExecutor(admin.callers);

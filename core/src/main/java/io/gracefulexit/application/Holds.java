@@ -34,9 +34,8 @@ public final class Holds {
     Token token = new Token(Objects.requireNonNull(name, "name"));
     if (closed) {
       throw new IllegalStateException(
-          "graceful-exit: too late for the hold \""
-              + Printable.of(name)
-              + "\"; the drain has stopped waiting");
+          "graceful-exit: too late for the hold \"%s\"; the drain has stopped waiting"
+              .formatted(Printable.of(name)));
     }
     held.add(token);
     return token;

@@ -241,10 +241,8 @@ public final class Deliveries {
       socket.dismissed = true;
       if (!socket.isGoodbye()) {
         warn.accept(
-            "Giving up on "
-                + socket.describe()
-                + ", which has read nothing for "
-                + Durations.format(limit));
+            "Giving up on %s, which has read nothing for %s"
+                .formatted(socket.describe(), Durations.format(limit)));
       }
     }
   }

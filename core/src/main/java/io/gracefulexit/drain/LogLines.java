@@ -25,10 +25,8 @@ final class LogLines {
   private LogLines() {}
 
   static String delaying(Trigger trigger, Duration delay) {
-    return "DELAYING ("
-        + trigger.name()
-        + "): readiness fails; still serving for up to "
-        + Durations.format(delay);
+    return "DELAYING (%s): readiness fails; still serving for up to %s"
+        .formatted(trigger.name(), Durations.format(delay));
   }
 
   static String draining(Trigger trigger, @Nullable Duration timeLeft) {
@@ -48,20 +46,16 @@ final class LogLines {
   static String progress(Status status, @Nullable Duration timeLeft) {
     List<String> awaited = new ArrayList<>();
     if (!status.oldest().isEmpty()) {
-      awaited.add(
-          status.inFlight()
-              + (status.inFlight() == 1 ? " request (" : " requests (the oldest is ")
-              + describe(status.oldest().get(0))
-              + ")");
+      String wording =
+          status.inFlight() == 1 ? "%s request (%s)" : "%s requests (the oldest is %s)";
+      awaited.add(wording.formatted(status.inFlight(), describe(status.oldest().get(0))));
     }
     status.awaited().stream()
         .filter(Steps::isUnfinished)
         .limit(MOST_NAMED)
         .forEach(step -> awaited.add(step.name()));
-    return "Still waiting for "
-        + (awaited.isEmpty() ? "open connections" : String.join(", ", awaited))
-        + "; "
-        + deadline(timeLeft);
+    String work = awaited.isEmpty() ? "open connections" : String.join(", ", awaited);
+    return "Still waiting for " + work + "; " + deadline(timeLeft);
   }
 
   /**
@@ -123,18 +117,12 @@ final class LogLines {
   }
 
   private static String describe(Straggler straggler) {
-    return straggler.method()
-        + " "
-        + straggler.path()
-        + ", "
-        + Durations.format(straggler.age())
-        + " old";
+    return "%s %s, %s old"
+        .formatted(straggler.method(), straggler.path(), Durations.format(straggler.age()));
   }
 
   private static String describe(Step step) {
-    return step.name()
-        + ", "
-        + Durations.format(step.duration())
-        + (step.failure() == null ? "" : ": " + step.failure());
+    String timed = step.name() + ", " + Durations.format(step.duration());
+    return step.failure() == null ? timed : timed + ": " + step.failure();
   }
 }

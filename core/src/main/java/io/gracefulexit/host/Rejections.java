@@ -21,6 +21,10 @@ import java.util.function.Consumer;
 public final class Rejections {
   private static final Set<String> FRAMING =
       Set.of("connection", "content-length", "keep-alive", "transfer-encoding", "upgrade");
+  private static final String PROBLEM =
+      "{\"title\":\"Shutting down\",\"status\":%s,\"detail\":%s}\n";
+  private static final String PAGE =
+      "<!DOCTYPE html>\n<html lang=\"en\"><title>Shutting down</title><p>%s</p></html>\n";
 
   private final Options options;
   private final Consumer<String> warn;
@@ -62,21 +66,8 @@ public final class Rejections {
     return switch (BodyFormat.preferredBy(request.header("Accept"))) {
       case TEXT -> Reply.text(status, message);
       case JSON ->
-          Reply.of(
-              status,
-              "application/problem+json",
-              "{\"title\":\"Shutting down\",\"status\":"
-                  + status
-                  + ",\"detail\":"
-                  + Json.of(message)
-                  + "}\n");
-      case HTML ->
-          Reply.of(
-              status,
-              "text/html;charset=utf-8",
-              "<!DOCTYPE html>\n<html lang=\"en\"><title>Shutting down</title><p>"
-                  + html(message)
-                  + "</p></html>\n");
+          Reply.of(status, "application/problem+json", PROBLEM.formatted(status, Json.of(message)));
+      case HTML -> Reply.of(status, "text/html;charset=utf-8", PAGE.formatted(html(message)));
     };
   }
 

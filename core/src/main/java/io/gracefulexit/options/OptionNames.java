@@ -6,6 +6,7 @@ import java.util.Comparator;
 import java.util.Locale;
 import java.util.Map;
 import java.util.function.Function;
+import java.util.stream.IntStream;
 
 /** Finds an option by name, or says which one was probably meant. */
 final class OptionNames {
@@ -28,21 +29,15 @@ final class OptionNames {
             Option.ALL,
             Comparator.comparingInt(
                 option -> edits(typed, option.name().toLowerCase(Locale.ROOT))));
+    String meant = prefix + spelling.apply(RENAMED.getOrDefault(typed, nearest));
     throw new IllegalArgumentException(
-        "graceful-exit: unknown option "
-            + Printable.of(prefix + name)
-            + ". Did you mean "
-            + prefix
-            + spelling.apply(RENAMED.getOrDefault(typed, nearest))
-            + "?");
+        "graceful-exit: unknown option %s. Did you mean %s?"
+            .formatted(Printable.of(prefix + name), meant));
   }
 
   /** The Levenshtein distance, one row at a time. */
   private static int edits(String from, String to) {
-    int[] row = new int[to.length() + 1];
-    for (int j = 0; j < row.length; j++) {
-      row[j] = j;
-    }
+    int[] row = IntStream.rangeClosed(0, to.length()).toArray();
     for (int i = 0; i < from.length(); i++) {
       int diagonal = row[0]++;
       for (int j = 1; j < row.length; j++) {

@@ -23,7 +23,12 @@ public final class Options {
 
   private final Map<String, Object> values = new HashMap<>();
 
-  private Options() {}
+  /** Begins with every option at its default. */
+  private Options() {
+    for (Option<?> option : Option.ALL) {
+      values.put(option.name(), option.syntax().reader().apply(option.defaultText()));
+    }
+  }
 
   /**
    * Reads the host's values, then the environment, then system properties, each over the last.
@@ -39,37 +44,21 @@ public final class Options {
   /** As {@link #read(String, Map)}, with the process's settings passed in. */
   public static Options read(
       String prefix, Map<String, ?> given, Map<String, String> environment, Properties system) {
-    Options options = defaults();
-    given.forEach((name, value) -> options.set(prefix, name, Option::name, value));
+    Options options = new Options();
+    given.forEach((name, value) -> options.set(prefix, prefix + name, Option::name, value));
     environment.forEach(
         (name, value) -> {
           if (name.startsWith(VARIABLE_PREFIX)
               && !SERVICE_LINK.matcher(name + "=" + value).matches()) {
-            options.set(
-                VARIABLE_PREFIX,
-                name.substring(VARIABLE_PREFIX.length()),
-                Option::upperName,
-                value);
+            options.set(VARIABLE_PREFIX, name, Option::upperName, value);
           }
         });
     for (String name : system.stringPropertyNames()) {
       if (name.startsWith(PROPERTY_PREFIX)) {
-        options.set(
-            PROPERTY_PREFIX,
-            name.substring(PROPERTY_PREFIX.length()),
-            Option::name,
-            system.getProperty(name, ""));
+        options.set(PROPERTY_PREFIX, name, Option::name, system.getProperty(name, ""));
       }
     }
     options.refuseContradictions();
-    return options;
-  }
-
-  private static Options defaults() {
-    Options options = new Options();
-    for (Option<?> option : Option.ALL) {
-      options.values.put(option.name(), option.syntax().reader().apply(option.defaultText()));
-    }
     return options;
   }
 
@@ -101,7 +90,9 @@ public final class Options {
     return get(option).toNanos();
   }
 
-  private void set(String prefix, String name, Function<Option<?>, String> spelling, Object given) {
+  /** Sets the option that the key names after its prefix. */
+  private void set(String prefix, String key, Function<Option<?>, String> spelling, Object given) {
+    String name = key.substring(prefix.length());
     Option<?> option = OptionNames.find(prefix, name.strip(), spelling);
     Object value = given instanceof String text ? text.strip() : given;
     if (value.equals("")) {
@@ -114,15 +105,8 @@ public final class Options {
           option.equals(Option.ADMIN_TOKEN) ? "" : " \"" + Printable.of(value.toString()) + "\"";
       String known = name.equals(option.name()) ? "" : " (" + option.name() + ")";
       throw new IllegalArgumentException(
-          "graceful-exit: bad value"
-              + shown
-              + " for "
-              + prefix
-              + name
-              + known
-              + ". Expected "
-              + option.syntax().accepted()
-              + ".",
+          "graceful-exit: bad value%s for %s%s. Expected %s."
+              .formatted(shown, key, known, option.syntax().accepted()),
           e.getCause());
     }
   }
@@ -136,18 +120,14 @@ public final class Options {
               ? show(Option.DRAIN_DELAY)
               : show(Option.DRAIN_DELAY) + " plus " + show(Option.CLOSE_SPREAD);
       throw new IllegalArgumentException(
-          "graceful-exit: "
-              + early
-              + " must be below "
-              + show(Option.SUICIDE_TIMEOUT)
-              + ", which is counted from the same trigger.");
+          "graceful-exit: %s must be below %s, which is counted from the same trigger."
+              .formatted(early, show(Option.SUICIDE_TIMEOUT)));
     }
     for (var reply : List.of(Option.REJECTION_REDIRECT, Option.REJECTION_HANDLER)) {
       if (!get(Option.ERROR_DURING_EXIT) && get(reply).isPresent()) {
         throw new IllegalArgumentException(
-            "graceful-exit: "
-                + reply.name()
-                + " needs errorDuringExit=true; with false, no rejection is sent.");
+            "graceful-exit: %s needs errorDuringExit=true; with false, no rejection is sent."
+                .formatted(reply.name()));
       }
     }
   }

@@ -20,11 +20,11 @@ final class Triggers implements SharedProcess.Binding {
 
   Triggers(Options options, Control control, Log log, ExitHooks hooks) {
     // The admin port comes first, because it is the only step that can fail.
+    String token = options.get(Option.ADMIN_TOKEN).orElse(null);
     admin =
         options
             .get(Option.ADMIN_PORT)
-            .map(
-                port -> AdminPort.open(port, options.get(Option.ADMIN_TOKEN).orElse(null), control))
+            .map(port -> AdminPort.open(port, token, control))
             .orElse(null);
     undo.add(hooks.install(control));
     undo.add(Jmx.register(control, log));
@@ -38,11 +38,8 @@ final class Triggers implements SharedProcess.Binding {
         handled.add("SIG" + signal);
       } catch (UnsupportedOperationException e) {
         log.warn(
-            "Can't handle SIG"
-                + signal
-                + " ("
-                + e.getMessage()
-                + "). Falling back to a shutdown hook, which drains on System.exit(). Under -Xrs the JVM runs no hook on a signal.");
+            "Can't handle SIG%s (%s). Falling back to a shutdown hook, which drains on System.exit(). Under -Xrs the JVM runs no hook on a signal."
+                .formatted(signal, e.getMessage()));
       }
     }
     Duration deadline = options.get(Option.SUICIDE_TIMEOUT);

@@ -17,10 +17,8 @@ final class UncaughtExceptions {
         (thread, e) -> {
           // The drain starts first, so that the code is 1 even if the other handler hangs or exits.
           try {
-            control.drain(
-                Trigger.of(
-                    "uncaught " + e.getClass().getName() + " in " + Printable.of(thread.getName()),
-                    1));
+            String where = e.getClass().getName() + " in " + Printable.of(thread.getName());
+            control.drain(Trigger.of("uncaught " + where, 1));
           } finally {
             pass(previous, thread, e);
           }

@@ -33,19 +33,15 @@ final class ModuleOptions {
     for (String line : settings()) {
       if (line.startsWith(BOM + PREFIX)) {
         throw new IllegalArgumentException(
-            "graceful-exit: Jetty can't read "
-                + line.substring(BOM.length()).split("=", 2)[0]
-                + " behind a byte order mark. Save the ini file without one.");
+            "graceful-exit: Jetty can't read %s behind a byte order mark. Save the ini file without one."
+                .formatted(line.substring(BOM.length()).split("=", 2)[0]));
       }
       var setting = SETTING.matcher(line);
       if (setting.find()) {
         if (!setting.group(1).equals(PREFIX)) {
           throw new IllegalArgumentException(
-              "graceful-exit: unknown prefix "
-                  + setting.group(1)
-                  + " Did you mean "
-                  + PREFIX
-                  + "?");
+              "graceful-exit: unknown prefix %s Did you mean %s?"
+                  .formatted(setting.group(1), PREFIX));
         }
         all.putIfAbsent(setting.group(2), "");
       }
