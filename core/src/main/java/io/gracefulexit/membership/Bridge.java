@@ -10,7 +10,13 @@ import java.lang.reflect.Type;
 import org.jspecify.annotations.Nullable;
 
 /** A member as another copy of the library can call it: by method name, with JDK types only. */
-record Bridge(Member member) implements InvocationHandler {
+final class Bridge implements InvocationHandler {
+  final Member member;
+
+  Bridge(Member member) {
+    this.member = member;
+  }
+
   /** Returns the member behind a bridge of any copy. A member of this copy is called directly. */
   static Member memberOf(InvocationHandler handler) {
     if (handler instanceof Bridge own) {
@@ -31,20 +37,6 @@ record Bridge(Member member) implements InvocationHandler {
               return RecordCodec.inflate(
                   method.getGenericReturnType(), handler.invoke(proxy, method, plain));
             });
-  }
-
-  /**
-   * This is written out because Java 17 keeps a reference to the last record class whose generated
-   * equals has run, which would keep a WAR's class loader alive.
-   */
-  @Override
-  public boolean equals(@Nullable Object other) {
-    return other instanceof Bridge that && member.equals(that.member);
-  }
-
-  @Override
-  public int hashCode() {
-    return member.hashCode();
   }
 
   /**

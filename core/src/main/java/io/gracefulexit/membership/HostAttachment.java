@@ -38,6 +38,10 @@ final class HostAttachment implements Attachment {
   private static final double GOLDEN_RATIO = 0.6180339887498949;
 
   final Host host;
+
+  /** The member that this host belongs to. Only {@link #stopsAs} changes it. */
+  volatile LocalMember member;
+
   private final Membership membership;
   private final Platform platform;
   private final String id;
@@ -49,7 +53,7 @@ final class HostAttachment implements Attachment {
           TIMER_THREADS, DaemonThreads.named("timer"), new ThreadPoolExecutor.DiscardPolicy());
   private final AtomicLong closes = new AtomicLong();
   private final CompletableFuture<Void> mayStop = new CompletableFuture<>();
-  private volatile LocalMember member;
+
   private volatile boolean beganDrain;
   private volatile boolean stoppingAlone;
   private volatile boolean stopped;
@@ -69,10 +73,6 @@ final class HostAttachment implements Attachment {
     timer.allowCoreThreadTimeOut(true);
     timer.setRemoveOnCancelPolicy(true);
     timer.setExecuteExistingDelayedTasksAfterShutdownPolicy(false);
-  }
-
-  LocalMember member() {
-    return member;
   }
 
   /** The container is stopping by itself, and this member's drain is to wait for its requests. */

@@ -8,6 +8,7 @@ import io.gracefulexit.options.Option;
 import io.gracefulexit.options.Options;
 import io.gracefulexit.text.Printable;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
@@ -25,7 +26,7 @@ final class Leader implements Control {
   private final Options options;
   private final SharedProcess process;
   private final Runnable leave;
-  private volatile SharedProcess.@Nullable Binding binding;
+  private volatile Optional<SharedProcess.Binding> binding = Optional.empty();
   private volatile @Nullable Drain drain;
   private @Nullable Long firstSignal;
 
@@ -51,7 +52,7 @@ final class Leader implements Control {
 
   /** For a member that leads from its start. If this throws, that start fails. */
   void takeTriggers() {
-    binding = process.bind(options, this, membership.log);
+    binding = Optional.of(process.bind(options, this, membership.log));
   }
 
   /**
@@ -61,7 +62,7 @@ final class Leader implements Control {
     try {
       takeTriggers();
     } catch (IllegalStateException e) {
-      binding = process.bind(options.withoutAdminPort(), this, membership.log);
+      binding = Optional.of(process.bind(options.withoutAdminPort(), this, membership.log));
       membership.log.warn("Taking over without its admin port: " + Printable.of(e.toString()));
     }
   }
@@ -73,11 +74,9 @@ final class Leader implements Control {
   }
 
   void resign() {
-    SharedProcess.Binding held = binding;
-    binding = null;
-    if (held != null) {
-      held.release();
-    }
+    Optional<SharedProcess.Binding> held = binding;
+    binding = Optional.empty();
+    held.ifPresent(SharedProcess.Binding::release);
   }
 
   /** Starts the drain of the process. The first trigger wins, and later ones get its drain. */
@@ -110,11 +109,10 @@ final class Leader implements Control {
   }
 
   private void drainEnds(boolean exiting) {
-    SharedProcess.Binding held = binding;
-    if (!exiting) {
+    if (exiting) {
+      binding.ifPresent(SharedProcess.Binding::beforeExit);
+    } else {
       membership.exclusively(this::becomeIdle);
-    } else if (held != null) {
-      held.beforeExit();
     }
   }
 

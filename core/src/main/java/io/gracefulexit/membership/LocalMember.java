@@ -53,7 +53,10 @@ final class LocalMember implements Member {
   private final CompletableFuture<Void> gatesMoved = new CompletableFuture<>();
   private final CompletableFuture<Void> cleaned = new CompletableFuture<>();
   private volatile Phase phase = Phase.SERVING;
+
+  /** Set once, when a drain claims this member. */
   private volatile @Nullable Claim claim;
+
   private volatile boolean exiting;
   private volatile boolean listenerStuck;
   private volatile CompletableFuture<?> told = completedFuture(null);
@@ -100,10 +103,8 @@ final class LocalMember implements Member {
   }
 
   long nanosToDeadline() {
-    Claim current = claim;
-    return current == null || current.deadline == null
-        ? Platform.FOREVER
-        : Math.max(0, current.deadline - platform.nanoTime());
+    Long deadline = claim == null ? null : claim.deadline;
+    return deadline == null ? Platform.FOREVER : Math.max(0, deadline - platform.nanoTime());
   }
 
   /** Completes when the resources have closed, or the drain has given up on them. */
@@ -144,9 +145,8 @@ final class LocalMember implements Member {
 
   @Override
   public void force() {
-    Claim current = claim;
-    if (current != null) {
-      current.force.run();
+    if (claim != null) {
+      claim.force.run();
     }
   }
 
@@ -182,8 +182,7 @@ final class LocalMember implements Member {
 
   @Override
   public long lastTraffic() {
-    Claim current = claim;
-    long latest = current == null ? platform.nanoTime() : current.time;
+    long latest = claim == null ? platform.nanoTime() : claim.time;
     for (HostAttachment each : tracking()) {
       latest += Math.max(0, each.gate().lastTraffic() - latest);
     }
@@ -300,9 +299,8 @@ final class LocalMember implements Member {
 
   /** The hosts whose requests no other member tracks. */
   private List<HostAttachment> tracking() {
-    Claim current = claim;
-    return current != null
-        ? current.hosts
+    return claim != null
+        ? claim.hosts
         : hosts.stream().filter(HostAttachment::tracksRequests).toList();
   }
 }

@@ -79,7 +79,10 @@ final class Membership implements Roster {
     synchronized (LOCK) {
       renewIfOver();
       boolean follows = join(current);
-      joinRunningDrain();
+      if (!current.isClaimed() && !joinRunningDrain()) {
+        leave(current);
+        throw tooLate("start; the process is exiting");
+      }
       // A start that is refused logs nothing, since the line would follow the exit's last word.
       if (follows) {
         log.info(
@@ -109,7 +112,7 @@ final class Membership implements Roster {
   /** Takes out a host that failed to start. A member with no host left gives the signals back. */
   void detach(HostAttachment attachment) {
     synchronized (LOCK) {
-      LocalMember member = attachment.member();
+      LocalMember member = attachment.member;
       if (!member.isClaimed() && member.hosts.remove(attachment) && member.hosts.isEmpty()) {
         leave(member);
       }
@@ -153,7 +156,7 @@ final class Membership implements Roster {
   /** Starts the drain for a container's own stop. Returns false if another drain has the host. */
   boolean drainForStop(HostAttachment host, Trigger trigger) {
     synchronized (LOCK) {
-      LocalMember member = host.member();
+      LocalMember member = host.member;
       if (!member.isClaimed() && (process.isExiting() || trigger.exitFollows())) {
         leader().trigger(trigger, false);
       }
@@ -243,15 +246,11 @@ final class Membership implements Roster {
     }
   }
 
-  /** Makes the member part of the process's drain if one is under way, or refuses its start. */
-  private void joinRunningDrain() {
-    if (!current.isClaimed() && !leaderAdmitsLatecomers()) {
-      leave(current);
-      throw tooLate("start; the process is exiting");
-    }
-  }
-
-  private boolean leaderAdmitsLatecomers() {
+  /**
+   * Makes the member part of the process's drain if one is under way. Returns false if that drain
+   * can't take the member in, which a leader with release 1.0.0 never can.
+   */
+  private boolean joinRunningDrain() {
     try {
       leader().admitLatecomers();
       return true;

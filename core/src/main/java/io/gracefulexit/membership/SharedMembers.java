@@ -3,7 +3,6 @@ package io.gracefulexit.membership;
 import io.gracefulexit.drain.Member;
 import java.lang.management.ManagementFactory;
 import java.lang.reflect.InvocationHandler;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -25,9 +24,7 @@ public final class SharedMembers {
   private static final String NAME = "io.gracefulexit.internal:type=Members";
 
   public List<Member> list() {
-    List<Member> members = new ArrayList<>();
-    shared().forEach(handler -> members.add(Bridge.memberOf(handler)));
-    return members;
+    return shared().stream().map(Bridge::memberOf).toList();
   }
 
   public void add(Member member) {
@@ -49,7 +46,7 @@ public final class SharedMembers {
     List<InvocationHandler> shared = shared();
     // Bridges of other copies are in the list too, and are never the one to remove.
     boolean removed =
-        shared.removeIf(handler -> handler instanceof Bridge own && own.member().equals(member));
+        shared.removeIf(handler -> handler instanceof Bridge own && own.member.equals(member));
     if (removed && shared.isEmpty()) {
       try {
         server().unregisterMBean(new ObjectName(NAME));

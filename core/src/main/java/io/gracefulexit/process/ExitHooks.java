@@ -7,6 +7,7 @@ import java.lang.management.ManagementFactory;
 import java.lang.management.ThreadInfo;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -77,15 +78,13 @@ final class ExitHooks {
   }
 
   private static List<Thread> callersOfExit() {
-    List<Thread> callers = new ArrayList<>();
-    Thread.getAllStackTraces()
-        .forEach(
-            (thread, frames) -> {
-              if (isInside(frames, "java.lang.Runtime", "exit")) {
-                callers.add(thread);
-              }
-            });
-    return callers;
+    return threadsInside("java.lang.Runtime", "exit");
+  }
+
+  private static List<Thread> threadsInside(String type, String method) {
+    Map<Thread, StackTraceElement[]> stacks = new HashMap<>(Thread.getAllStackTraces());
+    stacks.values().removeIf(frames -> !isInside(frames, type, method));
+    return List.copyOf(stacks.keySet());
   }
 
   private static boolean isInside(StackTraceElement[] frames, String type, String method) {
@@ -149,14 +148,13 @@ final class ExitHooks {
 
   /** The identity hash of the hook that the JVM is waiting for, or 0. */
   private static int joinedHook() {
-    for (Map.Entry<Thread, StackTraceElement[]> each : Thread.getAllStackTraces().entrySet()) {
-      if (isInside(each.getValue(), "java.lang.ApplicationShutdownHooks", "runHooks")) {
-        ThreadInfo info = ManagementFactory.getThreadMXBean().getThreadInfo(each.getKey().getId());
-        LockInfo lock = info == null ? null : info.getLockInfo();
-        return lock == null ? 0 : lock.getIdentityHashCode();
-      }
+    List<Thread> exiting = threadsInside("java.lang.ApplicationShutdownHooks", "runHooks");
+    if (exiting.isEmpty()) {
+      return 0;
     }
-    return 0;
+    ThreadInfo info = ManagementFactory.getThreadMXBean().getThreadInfo(exiting.get(0).getId());
+    LockInfo lock = info == null ? null : info.getLockInfo();
+    return lock == null ? 0 : lock.getIdentityHashCode();
   }
 
   /**
@@ -179,12 +177,10 @@ final class ExitHooks {
   }
 
   private static @Nullable Thread nextHook(Set<Thread> before) {
-    for (Thread thread : liveThreads()) {
-      if (isNew(thread, before) && !thread.equals(Thread.currentThread())) {
-        return thread;
-      }
-    }
-    return null;
+    return liveThreads().stream()
+        .filter(thread -> isNew(thread, before) && !thread.equals(Thread.currentThread()))
+        .findAny()
+        .orElse(null);
   }
 
   private static boolean isNew(Thread thread, Set<Thread> before) {

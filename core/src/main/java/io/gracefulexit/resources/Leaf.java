@@ -25,8 +25,8 @@ final class Leaf<T extends @Nullable Object> extends Node {
   private final @Nullable ClassLoader loader = Thread.currentThread().getContextClassLoader();
   private final boolean addedByDaemon = Thread.currentThread().isDaemon();
 
-  private volatile Duration timeout = Worker.FOREVER;
-  private volatile boolean optional;
+  volatile Duration timeout = Worker.FOREVER;
+  volatile boolean optional;
   private volatile @Nullable Running<T> running;
   private volatile @Nullable Throwable startFailure;
 
@@ -44,14 +44,6 @@ final class Leaf<T extends @Nullable Object> extends Node {
 
   static <T> Leaf<T> started(T value, Stop<? super T> stop) {
     return new Leaf<>(null, new Running<>(requireNonNull(value, "value")), stop);
-  }
-
-  void timeout(Duration timeout) {
-    this.timeout = timeout;
-  }
-
-  void optional() {
-    optional = true;
   }
 
   T get() {

@@ -49,7 +49,7 @@ public final class Resource<T extends @Nullable Object> implements Supplier<T> {
       throw new IllegalArgumentException(
           "The timeout of " + leaf.path() + " must be positive, but is " + timeout);
     }
-    leaf.timeout(timeout);
+    leaf.timeout = timeout;
     return this;
   }
 
@@ -60,7 +60,7 @@ public final class Resource<T extends @Nullable Object> implements Supplier<T> {
    * @return this handle
    */
   public Resource<T> optional() {
-    leaf.optional();
+    leaf.optional = true;
     return this;
   }
 

@@ -9,7 +9,6 @@ final class Traversal {
   final Lifecycle lifecycle;
   private final BooleanSupplier cancelled;
   private final List<ResourceEvent> failures = new CopyOnWriteArrayList<>();
-  private volatile boolean startFailed;
 
   Traversal(Lifecycle lifecycle, BooleanSupplier cancelled) {
     this.lifecycle = lifecycle;
@@ -17,18 +16,15 @@ final class Traversal {
   }
 
   boolean mayStart() {
-    return !startFailed && !cancelled.getAsBoolean();
+    return !startFailed() && !cancelled.getAsBoolean();
   }
 
   boolean startFailed() {
-    return startFailed;
+    return failures.stream().anyMatch(event -> event.kind() == ResourceEvent.Kind.START_FAILED);
   }
 
   void fail(ResourceEvent event) {
     failures.add(event);
-    if (event.kind() == ResourceEvent.Kind.START_FAILED) {
-      startFailed = true;
-    }
   }
 
   ResourceException exception() {

@@ -4,6 +4,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.StringJoiner;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** Writes values as JSON in ASCII. A record becomes an object, and a duration its milliseconds. */
@@ -18,9 +19,7 @@ public final class Json {
       return object.toString();
     }
     if (plain instanceof List<?> list) {
-      StringJoiner array = new StringJoiner(",", "[", "]");
-      list.forEach(element -> array.add(of(element)));
-      return array.toString();
+      return list.stream().map(Json::of).collect(Collectors.joining(",", "[", "]"));
     }
     if (plain instanceof Duration duration) {
       return Long.toString(duration.toMillis());
