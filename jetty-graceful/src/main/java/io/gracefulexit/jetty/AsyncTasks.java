@@ -6,6 +6,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
 
 /**
  * Finds the tasks of {@code AsyncContext.start} that outlive their request, which Jetty ends when
@@ -13,31 +14,30 @@ import java.util.concurrent.CompletableFuture;
  * them.
  */
 final class AsyncTasks {
-  private final Attachment attachment;
+
   private volatile List<Thread> running = List.of();
 
-  AsyncTasks(Attachment attachment) {
-    this.attachment = attachment;
-  }
-
   /** Call it when no request is left. Completes when the tasks that run now have ended. */
-  CompletableFuture<?> awaitAll() {
+  CompletableFuture<?> awaitAll(List<JettyConnector> connectors) {
+    if (connectors.stream().noneMatch(each -> each.hadAsyncFailure)) {
+      return CompletableFuture.completedFuture(null);
+    }
     running =
         Thread.getAllStackTraces().entrySet().stream()
             .filter(thread -> isInTask(thread.getValue()))
             .map(Map.Entry::getKey)
             .toList();
     CompletableFuture<Void> ended = new CompletableFuture<>();
-    poll(ended);
+    poll(ended, connectors.get(0).attachment());
     return ended;
   }
 
-  private void poll(CompletableFuture<Void> ended) {
+  private void poll(CompletableFuture<Void> ended, Attachment attachment) {
     running = running.stream().filter(thread -> isInTask(thread.getStackTrace())).toList();
     if (running.isEmpty()) {
       ended.complete(null);
     } else {
-      attachment.after(TrackedConnection.LOOK_AGAIN, () -> poll(ended));
+      attachment.after(TrackedConnection.LOOK_AGAIN, () -> poll(ended, attachment));
     }
   }
 
@@ -52,7 +52,7 @@ final class AsyncTasks {
                         && frame.getMethodName().startsWith("lambda$start"));
   }
 
-  List<String> describe() {
-    return running.stream().map(thread -> "an async task on " + thread.getName()).toList();
+  Stream<String> describe() {
+    return running.stream().map(thread -> "an async task on " + thread.getName());
   }
 }

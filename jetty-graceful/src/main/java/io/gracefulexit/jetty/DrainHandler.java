@@ -2,7 +2,6 @@ package io.gracefulexit.jetty;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.gracefulexit.RejectionHandler;
 import io.gracefulexit.host.Reply;
 import java.nio.ByteBuffer;
 import org.eclipse.jetty.http.HttpHeader;
@@ -44,7 +43,6 @@ final class DrainHandler extends Handler.Wrapper {
     request.addHttpStreamWrapper(stream);
     switch (stream.begin()) {
       case SERVE, LAST -> {
-        stream.handlerEntered();
         try {
           return super.handle(request, response, callback);
         } finally {
@@ -53,10 +51,7 @@ final class DrainHandler extends Handler.Wrapper {
       }
       case PROBE -> send(connection.owner.attachment().probe(), response, callback);
       case REJECT ->
-          send(
-              connection.owner.attachment().rejections().replyTo(new Head(request)),
-              response,
-              callback);
+          send(connection.owner.attachment().rejections().replyTo(stream), response, callback);
       case REFUSE -> refuse(connection.http2(), request, callback);
     }
     return true;
@@ -80,27 +75,5 @@ final class DrainHandler extends Handler.Wrapper {
       request.getConnectionMetaData().getConnection().getEndPoint().close();
     }
     callback.failed(new Request.Handler.AbortException("The server is shutting down"));
-  }
-
-  private record Head(Request request) implements RejectionHandler.Request {
-    @Override
-    public String method() {
-      return request.getMethod();
-    }
-
-    @Override
-    public String path() {
-      return TrackedStream.pathOf(request);
-    }
-
-    @Override
-    public @Nullable String query() {
-      return request.getHttpURI().getQuery();
-    }
-
-    @Override
-    public @Nullable String header(String name) {
-      return request.getHeaders().get(name);
-    }
   }
 }

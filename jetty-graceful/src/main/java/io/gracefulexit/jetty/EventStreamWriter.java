@@ -22,7 +22,9 @@ final class EventStreamWriter {
   private final MetaData.Request request;
   private final Consumer<CompletableFuture<?>> onEnded;
   private final EventStream events;
-  private final CompletableFuture<Void> handlerReturned = new CompletableFuture<>();
+
+  /** {@link TrackedStream} completes this if the request's handler returns after the commit. */
+  final CompletableFuture<Void> handlerReturned = new CompletableFuture<>();
 
   /** Completes when our last chunk is out. A failure before that would make Jetty drop it. */
   private final Callback.Completable end = new Callback.Completable();
@@ -44,14 +46,6 @@ final class EventStreamWriter {
     this.events =
         new EventStream(
             owner.attachment(), false, () -> endIfDue(CompletableFuture.completedFuture(null)));
-  }
-
-  /**
-   * For a stream that began while its handler ran: {@link TrackedStream} completes it at the
-   * return.
-   */
-  CompletableFuture<Void> handlerReturned() {
-    return handlerReturned;
   }
 
   void send(

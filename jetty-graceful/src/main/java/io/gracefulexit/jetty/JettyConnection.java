@@ -11,7 +11,10 @@ import org.jspecify.annotations.Nullable;
 final class JettyConnection extends TrackedConnection {
   final JettyConnector owner;
   private final @Nullable SocketChannel channel;
+
+  /** Null only until Jetty reports the first protocol. */
   private volatile @Nullable Connection protocol;
+
   private volatile @Nullable JettyHttp2Session session;
   private volatile boolean sentMuchBefore;
 
@@ -40,25 +43,21 @@ final class JettyConnection extends TrackedConnection {
 
   @Override
   protected boolean hasSentMuch() {
-    Connection current = protocol;
-    return sentMuchBefore || (current != null && current.getBytesOut() > Deliveries.SMALL);
+    return sentMuchBefore || (protocol != null && protocol.getBytesOut() > Deliveries.SMALL);
   }
 
   @Override
   protected boolean hasPartialRequest() {
-    Connection current = protocol;
-    return current != null && JettyInternals.isParsingRequest(current);
+    return protocol != null && JettyInternals.isParsingRequest(protocol);
   }
 
   @Override
   protected boolean isWebSocket() {
-    Connection current = protocol;
-    return current != null && WebSockets.isOne(current);
+    return protocol != null && WebSockets.isOne(protocol);
   }
 
   @Override
   protected void close() {
-    Connection current = protocol;
-    IO.close(current != null ? current.getEndPoint() : channel);
+    IO.close(protocol != null ? protocol.getEndPoint() : channel);
   }
 }

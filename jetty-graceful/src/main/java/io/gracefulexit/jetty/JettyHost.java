@@ -4,6 +4,7 @@ import io.gracefulexit.host.Attachment;
 import io.gracefulexit.membership.Instance;
 import io.gracefulexit.server.ServerHost;
 import java.lang.System.Logger.Level;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
@@ -21,10 +22,11 @@ final class JettyHost extends ServerHost {
 
   private final Server server;
   private final DrainSettings settings = new DrainSettings();
+  private final AsyncTasks tasks = new AsyncTasks();
   private volatile @Nullable Parts parts;
 
   /** What exists once the instance has accepted this host. */
-  private record Parts(ServerConnectors connectors, ContextWatcher contexts, AsyncTasks tasks) {}
+  private record Parts(ServerConnectors connectors, ContextWatcher contexts) {}
 
   JettyHost(Server server, Instance instance, boolean instanceForEachApplication) {
     super(instance, instanceForEachApplication);
@@ -36,8 +38,7 @@ final class JettyHost extends ServerHost {
     Parts made =
         new Parts(
             new ServerConnectors(server, attachment, settings),
-            new ContextWatcher(applications(), attachment),
-            new AsyncTasks(attachment));
+            new ContextWatcher(applications(), attachment));
     parts = made;
     made.connectors.watch();
     // The handler is inserted only now, so that it is outside every other, however late that was
@@ -48,12 +49,9 @@ final class JettyHost extends ServerHost {
 
   void stopping() {
     boolean byStopPort =
-        StackWalker.getInstance()
-            .walk(
-                frames ->
-                    frames.anyMatch(
-                        frame ->
-                            frame.getClassName().startsWith("org.eclipse.jetty.server.Shutdown")));
+        Arrays.stream(Thread.currentThread().getStackTrace())
+            .anyMatch(
+                frame -> frame.getClassName().startsWith("org.eclipse.jetty.server.Shutdown"));
     boolean exits = byStopPort && !"false".equalsIgnoreCase(System.getProperty("STOP.EXIT"));
     if (stopping(
         byStopPort ? "the stop port" : "Server.stop()",
@@ -118,19 +116,12 @@ final class JettyHost extends ServerHost {
 
   @Override
   public CompletableFuture<?> drain(CompletableFuture<?> listenersTold) {
-    return super.drain(listenersTold)
-        .thenCompose(
-            drained ->
-                connectors().stream().anyMatch(each -> each.hadAsyncFailure)
-                    ? Objects.requireNonNull(parts).tasks.awaitAll()
-                    : CompletableFuture.completedFuture(null));
+    return super.drain(listenersTold).thenCompose(drained -> tasks.awaitAll(connectors()));
   }
 
   @Override
   public List<String> otherWork() {
-    Parts made = parts;
-    List<String> tasks = made == null ? List.of() : made.tasks.describe();
-    return Stream.concat(super.otherWork().stream(), tasks.stream()).toList();
+    return Stream.concat(super.otherWork().stream(), tasks.describe()).toList();
   }
 
   @Override

@@ -3,6 +3,7 @@ package io.gracefulexit.jetty;
 import io.gracefulexit.membership.Instance;
 import java.io.IOException;
 import java.util.List;
+import java.util.Optional;
 import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.util.component.Dumpable;
 import org.eclipse.jetty.util.component.LifeCycle;
@@ -13,7 +14,7 @@ final class ServerLifeCycle implements LifeCycle.Listener, Dumpable {
   private final Server server;
   private final Instance instance;
   private final boolean instanceForEachApplication;
-  private volatile @Nullable JettyHost host;
+  private volatile Optional<JettyHost> host = Optional.empty();
 
   private ServerLifeCycle(Server server, Instance instance, boolean instanceForEachApplication) {
     this.server = server;
@@ -35,24 +36,18 @@ final class ServerLifeCycle implements LifeCycle.Listener, Dumpable {
   @Override
   public void lifeCycleStarting(LifeCycle event) {
     JettyHost starting = new JettyHost(server, instance, instanceForEachApplication);
-    host = starting;
+    host = Optional.of(starting);
     starting.starting();
   }
 
   @Override
   public void lifeCycleStarted(LifeCycle event) {
-    JettyHost current = host;
-    if (current != null) {
-      current.started();
-    }
+    host.ifPresent(JettyHost::started);
   }
 
   @Override
   public void lifeCycleStopping(LifeCycle event) {
-    JettyHost current = host;
-    if (current != null) {
-      current.stopping();
-    }
+    host.ifPresent(current -> current.stopping());
   }
 
   @Override
@@ -66,18 +61,15 @@ final class ServerLifeCycle implements LifeCycle.Listener, Dumpable {
   }
 
   private void end(@Nullable Throwable failure) {
-    JettyHost ended = host;
-    host = null;
-    if (ended != null) {
-      ended.ended(failure);
-    }
+    Optional<JettyHost> last = host;
+    host = Optional.empty();
+    last.ifPresent(current -> current.ended(failure));
   }
 
   @Override
   public void dump(Appendable out, String indent) throws IOException {
-    JettyHost current = host;
     Dumpable.dumpObjects(
-        out, indent, this, (current == null ? List.of() : current.connectors()).toArray());
+        out, indent, this, host.map(JettyHost::connectors).orElse(List.of()).toArray());
   }
 
   @Override

@@ -1,5 +1,6 @@
 package io.gracefulexit.jetty;
 
+import io.gracefulexit.RejectionHandler;
 import io.gracefulexit.connection.LingeringClose;
 import io.gracefulexit.connection.TrackedRequest;
 import io.gracefulexit.eventstream.EventStream;
@@ -30,7 +31,7 @@ import org.jspecify.annotations.Nullable;
  * function that wraps the stream.
  */
 final class TrackedStream extends HttpStream.Wrapper
-    implements UnaryOperator<HttpStream>, TrackedRequest {
+    implements UnaryOperator<HttpStream>, TrackedRequest, RejectionHandler.Request {
   private static final Duration TIME_TO_COMPLETE = Duration.ofMillis(250);
 
   private final JettyConnection connection;
@@ -47,7 +48,9 @@ final class TrackedStream extends HttpStream.Wrapper
    */
   private @Nullable Thread thread;
 
+  /** Set once, at the commit, if the response is an event stream that the drain may end. */
   private volatile @Nullable EventStreamWriter events;
+
   private boolean closesConnection;
   private boolean small;
   private boolean lastSent;
@@ -56,10 +59,6 @@ final class TrackedStream extends HttpStream.Wrapper
     super(null);
     this.connection = connection;
     this.request = request;
-  }
-
-  static String pathOf(Request request) {
-    return Objects.requireNonNullElse(request.getHttpURI().getPath(), "");
   }
 
   @Override
@@ -73,23 +72,23 @@ final class TrackedStream extends HttpStream.Wrapper
     return Objects.requireNonNull(stream);
   }
 
+  /**
+   * Decides on the request. If it is work, the caller runs the handler and then calls {@link
+   * #handlerReturned}.
+   */
   Admission begin() {
     JettyHttp2Session http2 = connection.http2();
     if (http2 == null || http2.mayServe(request)) {
       admission = connection.begin(this);
     }
+    thread = admission.isWork() ? Thread.currentThread() : null;
     return admission;
-  }
-
-  void handlerEntered() {
-    thread = Thread.currentThread();
   }
 
   void handlerReturned() {
     thread = null;
-    EventStreamWriter eventStream = events;
-    if (eventStream != null) {
-      eventStream.handlerReturned().complete(null);
+    if (events != null) {
+      events.handlerReturned.complete(null);
     }
   }
 
@@ -105,12 +104,11 @@ final class TrackedStream extends HttpStream.Wrapper
             ? response
             : commit(head, response, last, content);
     lastSent |= last;
-    EventStreamWriter eventStream = events;
-    if (eventStream == null) {
+    if (events == null) {
       // Not through super: the compiler knows less at a call site that all wrappers share.
       getWrapped().send(head, sent, last, content, callback);
     } else {
-      eventStream.send(sent, last, content, callback);
+      events.send(sent, last, content, callback);
     }
   }
 
@@ -163,9 +161,8 @@ final class TrackedStream extends HttpStream.Wrapper
 
   @Override
   public void endEventStream() {
-    EventStreamWriter eventStream = events;
-    if (eventStream != null) {
-      eventStream.endSoon();
+    if (events != null) {
+      events.endSoon();
     }
   }
 
@@ -179,7 +176,7 @@ final class TrackedStream extends HttpStream.Wrapper
       release(true);
       // The handler may have gone async, and be about to return.
       Objects.requireNonNull(events)
-          .handlerReturned()
+          .handlerReturned
           .runAfterBoth(lastWriteReported, this::tellApplication);
       return;
     }
@@ -249,9 +246,8 @@ final class TrackedStream extends HttpStream.Wrapper
   }
 
   private void end() {
-    EventStreamWriter eventStream = events;
-    if (eventStream != null) {
-      eventStream.completed();
+    if (events != null) {
+      events.completed();
     }
     connection.end(this, admission);
   }
@@ -263,7 +259,17 @@ final class TrackedStream extends HttpStream.Wrapper
 
   @Override
   public String path() {
-    return pathOf(request);
+    return Objects.requireNonNullElse(request.getHttpURI().getPath(), "");
+  }
+
+  @Override
+  public @Nullable String query() {
+    return request.getHttpURI().getQuery();
+  }
+
+  @Override
+  public @Nullable String header(String name) {
+    return request.getHeaders().get(name);
   }
 
   @Override

@@ -117,9 +117,8 @@ final class WebSocketInternals implements FrameHandler {
   }
 
   private void endOpening() {
-    RunningCallback callback = opening;
-    if (callback != null) {
-      callback.end();
+    if (opening != null) {
+      opening.end();
     }
   }
 

@@ -116,13 +116,12 @@ final class WebSockets {
     }
 
     private void flushAndClose(int code, Runnable sent) {
-      WebSocketInternals reached = session;
-      if (reached == null) {
+      if (session == null) {
         fallBack();
         sent.run();
       } else {
-        reached.flush(
-            Callback.from(() -> closeOnceRead(reached, connection.getBytesOut(), code, sent)));
+        session.flush(
+            Callback.from(() -> closeOnceRead(session, connection.getBytesOut(), code, sent)));
       }
     }
 
