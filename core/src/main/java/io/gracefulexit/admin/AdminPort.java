@@ -60,8 +60,8 @@ public final class AdminPort {
     }
     server.setExecutor(admin.callers);
     server.createContext("/", admin::handle);
-    // The server's thread is a daemon only if the starting thread is, and must not keep the JVM
-    // alive.
+    // The server's thread must not keep the JVM alive. It is a daemon only if the thread that
+    // starts the server is, so a daemon thread makes the start.
     CompletableFuture.runAsync(server::start, task -> Callers.THREADS.newThread(task).start())
         .join();
     return admin;

@@ -73,7 +73,7 @@ public final class ManagedResources {
       if (each.group.equals(group) && each.name.equals(event.name()) && each.stop == stop) {
         underWay.remove(i);
         if (each.step != null) {
-          // A failed start is thrown to whoever asked for it.
+          // A failed start does not spoil the report: the caller of start() gets that failure.
           each.step.end(stop ? event.failure() : null);
           failuresNamed.addAndGet(kind == Kind.STOP_FAILED ? 1 : 0);
         }

@@ -26,7 +26,10 @@ public final class PhaseListeners {
     this.caller = new SerialExecutor(platform, "listeners");
   }
 
-  /** A late listener hears the current phase, or a long poll that raced the drain would hang. */
+  /**
+   * A listener that is added during a drain is told the current phase. Otherwise a long poll that
+   * began just as the drain did would never be answered.
+   */
   public synchronized void add(Consumer<Phase> listener) {
     if (loaders.containsKey(Objects.requireNonNull(listener, "listener"))) {
       return;

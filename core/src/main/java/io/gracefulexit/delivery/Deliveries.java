@@ -116,7 +116,10 @@ public final class Deliveries {
     recipients.distrustPorts();
   }
 
-  /** Follows the clients from now on, so that one's stall counts while other work still runs. */
+  /**
+   * Reads the table every second from now on, so that a stalled client's idle timeout runs while
+   * the drain still waits for other work.
+   */
   public void watch() {
     timer.accept(
         WHILE_WORK_RUNS,
@@ -213,8 +216,8 @@ public final class Deliveries {
       rows.forEach(
           (key, row) -> pending.computeIfAbsent(key, absent -> new Pending(row, lastLook)));
     }
-    // A socket must be absent twice: a read can miss a row while the table changes, and a container
-    // that queues writes itself may be about to refill the kernel's queue.
+    // A socket is forgotten only when two reads in a row lack it. A read can miss a row while the
+    // table changes, and a container that queues writes itself may be about to refill the socket.
     pending
         .entrySet()
         .removeIf(each -> !rows.containsKey(each.getKey()) && !each.getValue().inLastLook);
@@ -232,7 +235,8 @@ public final class Deliveries {
     socket.most = Math.max(socket.most, row.unacknowledged());
     if (row.unacknowledged() != before) {
       socket.lastProgress = lastLook;
-      // A short queue that grows after the last write is a stream that the drain does not track.
+      // If a short queue grows after this server's last write, the socket carries a stream that the
+      // drain does not track, such as another application's.
       socket.dismissed =
           !mayGrow && (socket.dismissed || (row.unacknowledged() > before && socket.most <= SMALL));
     }

@@ -16,7 +16,10 @@ import java.util.concurrent.atomic.AtomicIntegerArray;
  * table, which also has the sockets of other processes, a successor on the same port among them.
  */
 final class Recipients {
-  /** Only the latest are kept, so that serving needs neither a lock nor a sweep. */
+  /**
+   * How many of the latest connections are kept. They are in a ring, so that serving needs neither
+   * a lock nor a sweep.
+   */
   private static final int REMEMBERED = 1 << 15;
 
   private final Map<Integer, Duration> idleTimeouts = new ConcurrentHashMap<>();
@@ -34,7 +37,8 @@ final class Recipients {
       connections.set(count.getAndIncrement() & (REMEMBERED - 1), key);
     }
     if (!idleTimeouts.containsKey(localPort)) {
-      // The bound is for ports that a client made up, in a header that the container trusts.
+      // The map is bounded because a client can make ports up, in a forwarding header that the
+      // container trusts.
       idleTimeouts.put(idleTimeouts.size() < 64 ? localPort : 0, idleTimeout);
     }
   }
@@ -51,7 +55,7 @@ final class Recipients {
     return idleTimeouts.getOrDefault(localPort, Deliveries.USUAL_IDLE_TIMEOUT);
   }
 
-  /** Those of the connections that have bytes to deliver now. */
+  /** Returns the rows of the reported connections that still have bytes to deliver. */
   List<TcpTable.Row> pendingIn(TcpTable table) throws IOException {
     List<TcpTable.Row> rows = table.read();
     if (rows.stream().noneMatch(this::isCandidate)) {

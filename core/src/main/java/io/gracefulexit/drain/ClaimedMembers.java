@@ -10,7 +10,10 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Predicate;
 
-/** The members of one drain, which it moves through the phases together. Latecomers catch up. */
+/**
+ * The members of one drain, which it moves through the phases together. A latecomer, which is a
+ * member that starts during the drain, is moved straight to the current phase.
+ */
 final class ClaimedMembers {
   private final Roster roster;
   private final Predicate<Member> claim;
@@ -101,7 +104,10 @@ final class ClaimedMembers {
         });
   }
 
-  /** Takes in no latecomer from now on, unless there are more members than the caller knows of. */
+  /**
+   * Stops taking in latecomers and returns true, if the drain still has this many members.
+   * Otherwise it returns false, and the caller must wait for the new members too.
+   */
   boolean closeIfStill(int known) {
     return roster.exclusively(
         () -> {
@@ -118,7 +124,10 @@ final class ClaimedMembers {
         .thenCompose(done -> each(members, member -> member.cleanUp(cut)));
   }
 
-  /** The oldest goes last, or each member in turn would take over the signals and admin port. */
+  /**
+   * The oldest member ends last. Otherwise each member in turn would become the leader, and take
+   * over the signals and the admin port.
+   */
   void end(Report report, boolean exiting, CompletableFuture<?> allEnded) {
     for (int i = members.size() - 1; i >= 0; i--) {
       members.get(i).end(report, exiting, allEnded);

@@ -70,7 +70,10 @@ final class Deadlines {
     return cleanup() + margin / 2;
   }
 
-  /** The end of a last wait of this length, for the logger or for another's exit. */
+  /**
+   * When a wait of this length that begins now must end. The drain makes such waits after the
+   * callback: for the logger, and for an exit that someone else is about to begin.
+   */
   long lastWait(long nanos) {
     return Math.min(elapsed() + nanos, callback() + margin / 4);
   }

@@ -108,7 +108,10 @@ public final class Drain {
     } while (deadlines.elapsed() < until && !deadlines.awaitUntil(forced, until));
   }
 
-  /** {@code DRAINING}: returns the members' work, done or not, once there is no more waiting. */
+  /**
+   * {@code DRAINING}: waits until the work is done, the drain is forced or the deadline comes.
+   * Returns a future for the work, which is incomplete if any is left.
+   */
   private CompletableFuture<?> awaitWork() {
     enter(Phase.DRAINING);
     CompletableFuture<?> earlierStops = each(members.stoppingAlready(), record::awaitEarlierStop);
@@ -151,7 +154,8 @@ public final class Drain {
     enter(Phase.CLEANING_UP);
     deadlines.cleanupBegins();
     exit.setWatchdog();
-    // A second look, since until just now an idle connection could start a request or a job a hold.
+    // The work is checked a second time. Until the phase changed just now, an idle connection
+    // could still start a request, and a job could still take a hold.
     boolean workLeft = !done && record.noteWorkLeft(false, false, ending);
     return workLeft || ending == Ending.CUT ? ending : Ending.FINISHED;
   }
@@ -203,7 +207,8 @@ public final class Drain {
       // Not a daemon: once the server has stopped, the JVM would exit by itself, with 0.
       platform.spawn("drain", false, () -> end(runOrReportFailure(), beforeEnd));
     } catch (OutOfMemoryError noThread) {
-      // The members are claimed, so no later trigger would do anything.
+      // The members are claimed, so no later trigger could start another drain. This drain must
+      // therefore end here, without its sequence.
       if (exit.isWanted()) {
         exit.halt(() -> log.warn(LogLines.failure(noThread)), LogLines.HALTING);
       }
@@ -244,7 +249,10 @@ public final class Drain {
         Stream.concat(members.list().stream(), members.stoppingAlready().stream()).toList(), false);
   }
 
-  /** Returns false if a member that starts now would be cut by the exit. */
+  /**
+   * Takes in the members that have started since the trigger. Returns false if it is too late for
+   * that, and the exit would cut their work.
+   */
   public boolean admitLatecomers() {
     return members.admitLatecomers() || !exit.isComing();
   }

@@ -35,7 +35,8 @@ final class ProcessExit {
   }
 
   /**
-   * The code of an exit that someone else began can't be read, and stands if the drain is clean.
+   * Whether the process will end with the report's code. If someone else began the exit, that
+   * exit's code can't be read, and it stands unless the report's code is above 0.
    */
   boolean willUseCodeOf(Report report) {
     return wanted && (report.exitCode() != 0 || !platform.isExiting());
@@ -49,7 +50,10 @@ final class ProcessExit {
     }
   }
 
-  /** Nothing calls the watchdog off: if the process still lives at that time, something hangs. */
+  /**
+   * Arranges a halt at the time by which the process must be gone. Nothing cancels that halt,
+   * because a process that still lives by then is hanging.
+   */
   void setWatchdog() {
     if (wanted && deadlines.halt() < Platform.FOREVER / 2) {
       platform.alarm(

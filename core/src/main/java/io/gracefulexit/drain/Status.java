@@ -37,8 +37,8 @@ public record Status(
   }
 
   /**
-   * Combines the members' snapshots. The phase is the earliest among them, so that one WAR's
-   * undeploy leaves the process serving.
+   * Combines the members' snapshots. The phase is the earliest of the members' phases, so that one
+   * WAR's undeploy leaves the process serving.
    */
   public static Status of(List<Member> members, boolean thorough) {
     List<Status> parts = members.stream().map(member -> member.status(thorough)).toList();

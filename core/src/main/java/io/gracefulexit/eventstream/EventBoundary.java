@@ -56,7 +56,7 @@ final class EventBoundary {
     return column == 0 && !inEvent;
   }
 
-  /** Whether the unfinished event has data. A client drops one that has none. */
+  /** Whether the unfinished event has data. A client drops an event that has no data. */
   boolean holdsData() {
     return hasData || (column > 0 && lineMayBeData);
   }

@@ -115,7 +115,8 @@ public final class EventStream {
       return REFUSED;
     }
     long now = System.nanoTime();
-    // Some streams can only be ended at a write, so the last one before the deadline must do it.
+    // Some containers can end a stream only at a write. If the pace of the writes suggests that
+    // this is the last write before the deadline, the stream falls due now.
     if (state == State.SCHEDULED && attachment.nanosToDeadline() < (now - lastWrite) * 5 / 4) {
       state = State.DUE;
     }

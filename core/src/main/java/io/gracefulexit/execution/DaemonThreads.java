@@ -2,7 +2,10 @@ package io.gracefulexit.execution;
 
 import java.util.concurrent.ThreadFactory;
 
-/** Makes the library's threads, whose names are the one mark that every copy of it can read. */
+/**
+ * Makes daemon threads whose names begin with "graceful-exit". That prefix is how any copy of the
+ * library recognizes a thread that another copy made.
+ */
 public final class DaemonThreads {
   private DaemonThreads() {}
 

@@ -81,7 +81,10 @@ final class HostAttachment implements Attachment {
     stoppingAlone = true;
   }
 
-  /** False for a filter whose server waits for the same requests, unless it stops by itself. */
+  /**
+   * Whether the drain asks this host about its requests. It does not ask a filter whose server
+   * tracks the same requests, unless the filter's application stops while the server goes on.
+   */
   boolean tracksRequests() {
     return stoppingAlone || !host.isCovered();
   }
@@ -209,7 +212,8 @@ final class HostAttachment implements Attachment {
     if (beganDrain) {
       platform.await(member.report, Platform.FOREVER);
     } else if (member.hosts.stream().allMatch(other -> other.stopped)) {
-      // Only the last host waits, since an earlier one may be stopping inside another host's stop.
+      // Only the last host to stop waits for the resources. An earlier host may be stopping inside
+      // another host's stop, which has to end before the resources can close.
       member.cleanUp(false);
       platform.await(member.cleanedUp(), Platform.FOREVER);
     }

@@ -138,7 +138,8 @@ public final class Instance implements GracefulExit {
         || member.hosts.stream().anyMatch(HostAttachment::isStopping)) {
       return;
     }
-    // In a shared drain the caller may be another member's stop, which the report has to wait for.
+    // In a shared drain this thread may be stopping another member, and the report waits for that
+    // stop. So the thread waits only for this member's cleanup.
     boolean shared = !began && membership.members().size() > 1;
     membership.process.await(shared ? member.cleanedUp() : member.report, Platform.FOREVER);
   }

@@ -50,13 +50,17 @@ final class Leader implements Control {
     this.leave = leave;
   }
 
-  /** For a member that leads from its start. If this throws, that start fails. */
+  /**
+   * Takes the signals and the admin port for the first member of the JVM. If this throws, that
+   * member's start fails.
+   */
   void takeTriggers() {
     binding = Optional.of(process.bind(options, this, membership.log));
   }
 
   /**
-   * For a successor. Its start is long over, so a taken admin port must not cost it the signals.
+   * Takes the triggers after the earlier leader has left. This member has started already and can't
+   * be refused, so if its admin port is in use it takes the signals without that port.
    */
   void takeOver() {
     try {

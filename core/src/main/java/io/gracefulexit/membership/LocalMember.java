@@ -203,7 +203,8 @@ final class LocalMember implements Member {
 
   @Override
   public void abandon(Thread thread) {
-    // A callback that calls System.exit() has done its work. Any other step has been broken off.
+    // At EXITED the thread runs the callback, which has done its work if it calls System.exit().
+    // In any earlier phase the thread's step has been broken off, and so has failed.
     Throwable failure =
         phase == Phase.EXITED
             ? null
@@ -212,7 +213,8 @@ final class LocalMember implements Member {
     cleanup.abandon(thread, failure);
     registrations.listeners().abandon(thread);
     tracking().forEach(each -> each.host.abandonStart(thread));
-    // The gates count a request only once they have left SERVING.
+    // The requests are abandoned only after the gates have left SERVING, because until then a gate
+    // does not count the requests that finish.
     gatesMoved.thenRun(() -> requestsOn(thread).forEach(InFlight::abandon));
   }
 

@@ -83,7 +83,8 @@ final class Membership implements Roster {
         leave(current);
         throw tooLate("start; the process is exiting");
       }
-      // A start that is refused logs nothing, since the line would follow the exit's last word.
+      // This is logged only after the check. For a refused start, the line would come after the
+      // line with the exit code, which must be the last.
       if (follows) {
         log.info(
             "Joined the drain of an instance that started earlier, whose options decide the signals, the delay, the deadline, the admin port and the exit");
@@ -97,7 +98,8 @@ final class Membership implements Roster {
       renewIfOver();
       refuseDuringDrain("start " + host.name());
       HostAttachment attachment = new HostAttachment(host, this);
-      // The host is added before the member joins, or the member would be ready for a moment.
+      // The host is added before the member joins. A member with no host counts as ready, so in
+      // the other order a readiness probe could pass for a moment.
       current.hosts.add(attachment);
       try {
         start();

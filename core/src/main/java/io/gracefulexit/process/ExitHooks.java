@@ -15,7 +15,10 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** The JVM's shutdown hooks: ours, for an exit that someone else begins, and everyone else's. */
+/**
+ * Deals with the JVM's shutdown hooks. This library's hook drains during an exit that someone else
+ * begins. Other hooks are watched, so that the log can name a hook that throws or hangs.
+ */
 final class ExitHooks {
   private static final int MOST_FRAMES = 20;
 
@@ -116,7 +119,10 @@ final class ExitHooks {
     Runtime.getRuntime().exit(code);
   }
 
-  /** Virtual threads can't be listed, so an old one would be taken for a hook that just started. */
+  /**
+   * Virtual threads can't be listed, so a virtual thread that began before the exit would be
+   * mistaken for a hook that has just started.
+   */
   private static boolean isVirtual(Thread thread) {
     return thread.getClass().getName().equals("java.lang.VirtualThread");
   }

@@ -8,8 +8,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Acts on a request to exit, away from the thread that made it. That thread may be the
- * application's last, so the JVM is held meanwhile, lest it end with 0; but only for a while, since
- * a stop may hang.
+ * application's last, and the JVM would then end with 0. So a thread that is no daemon keeps the
+ * JVM alive, for a limited time, since a stop may hang.
  */
 final class ExitRequests {
   private static final Duration PATIENCE = Duration.ofSeconds(10);

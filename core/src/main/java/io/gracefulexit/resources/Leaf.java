@@ -78,9 +78,9 @@ final class Leaf<T extends @Nullable Object> extends Node {
                 stopLate(traversal, value);
               }
             });
-    // The threads that a start function makes inherit this flag. If they were all daemons, a worker
+    // The threads that a start function makes inherit this flag. If they were all daemons, a
     // process
-    // would end as soon as its main method returned.
+    // with no server would end as soon as its main method returned.
     worker.setDaemon(addedByDaemon);
 
     long began = System.nanoTime();

@@ -131,8 +131,8 @@ final class Lifecycle {
     root.start(traversal);
     // If the run is over, a close is queued. The stops are left to it, so that it can report them.
     if (traversal.startFailed() && !current.isDone()) {
-      // The failure is reported first, because a stop may hang, and the JVM may exit once the run
-      // ends.
+      // The failure is reported before the stops, because a stop may hang, and because the JVM
+      // may exit once the run ends.
       onStartFailure.accept(traversal.exception());
       if (current.complete(true)) {
         root.stop(traversal, false);

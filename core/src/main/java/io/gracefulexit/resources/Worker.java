@@ -51,7 +51,8 @@ final class Worker extends Thread {
   @Override
   public void run() {
     Task once = task;
-    // A queued task refers to the worker before it, which would chain all that ever ran.
+    // The task is dropped because it refers to the worker before this worker. Those references
+    // would keep every worker that ever ran in memory.
     task = null;
     try {
       if (once != null) {

@@ -13,7 +13,10 @@ import org.eclipse.jetty.util.thread.QueuedThreadPool;
 
 /** Changes the settings that would lose work or time in a drain, and puts them back. */
 final class DrainSettings {
-  /** By name, since each of the two limits is missing or deprecated in some release of Jetty. */
+  /**
+   * The properties of Jetty's two connection limits. They are reached by name, since each limit is
+   * missing or deprecated in some release of Jetty.
+   */
   private static final List<String> LIMITS = List.of("MaxNetworkConnectionCount", "MaxConnections");
 
   /** How long the pool's stop waits for threads whose requests have been given up. */

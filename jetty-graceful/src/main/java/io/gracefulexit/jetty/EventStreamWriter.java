@@ -26,7 +26,10 @@ final class EventStreamWriter {
   /** {@link TrackedStream} completes this if the request's handler returns after the commit. */
   final CompletableFuture<Void> handlerReturned = new CompletableFuture<>();
 
-  /** Completes when our last chunk is out. A failure before that would make Jetty drop it. */
+  /**
+   * Completes when the drain's last chunk is out. If a write of the application failed before that,
+   * Jetty would drop the chunk.
+   */
   private final Callback.Completable end = new Callback.Completable();
 
   private volatile boolean committed;
@@ -100,7 +103,10 @@ final class EventStreamWriter {
     events.cancel();
   }
 
-  /** Until the head has been passed on, the end would overtake it. The commit then calls again. */
+  /**
+   * Schedules the stream's end, unless the response head has yet to be passed on, which the end
+   * would overtake. In that case {@link #send} calls this again after the head.
+   */
   void endSoon() {
     if (committed) {
       events.scheduleEnd(Duration.ZERO);
@@ -114,7 +120,9 @@ final class EventStreamWriter {
     }
   }
 
-  /** Lets the end in between the application's write and its next. */
+  /**
+   * The callback of a write. It ends a stream that is due before the application can write again.
+   */
   private final class Written extends Callback.Nested {
     private final ByteBuffer content;
 

@@ -101,13 +101,15 @@ final class JettyConnector extends TrackedConnector
       connection.closed();
     }
     if (window() != null) {
-      // A connection limit hears of this close too, maybe after this listener, so the check waits.
+      // A connection limit turns accepting back on when it hears of this close, which may be after
+      // this listener has. So accepting is turned off again a moment later.
       attachment().after(TrackedConnection.LOOK_AGAIN, () -> ListeningSocket.keepClosed(connector));
     }
   }
 
   /**
-   * Jetty calls this for each layer on a socket, and again after an upgrade. The last one counts.
+   * Jetty calls this for each layer on a socket, and again after an upgrade. The latest protocol is
+   * the one that the socket speaks.
    */
   @Override
   public void onOpened(Connection protocol) {

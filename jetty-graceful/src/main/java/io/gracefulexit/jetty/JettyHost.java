@@ -41,8 +41,8 @@ final class JettyHost extends ServerHost {
             new ContextWatcher(applications(), attachment));
     parts = made;
     made.connectors.watch();
-    // The handler is inserted only now, so that it is outside every other, however late that was
-    // set.
+    // The handler is inserted only at the start, so that it is outside every other handler, also
+    // those that were set after the installation.
     DrainHandler.outermostOf(server).use(made.connectors);
     made.contexts.watch(server);
   }

@@ -93,8 +93,8 @@ final class ListeningSocket {
   }
 
   /**
-   * An acceptor heeds the flag only after its next connection, so each acceptor is given a
-   * connection. An acceptor that wasn't blocked takes none, which is why the wait is short.
+   * An acceptor sees that accepting is off only after its next connection, so each acceptor is
+   * given a connection. An acceptor that wasn't blocked takes none, which is why the wait is short.
    */
   private static void parkAcceptors(
       ServerSocketChannel listener, int acceptors, SelectorManager selectors)

@@ -105,7 +105,8 @@ final class TrackedStream extends HttpStream.Wrapper
             : commit(head, response, last, content);
     lastSent |= last;
     if (events == null) {
-      // Not through super: the compiler knows less at a call site that all wrappers share.
+      // This bypasses super.send(), whose call site all wrappers share. The JIT compiler can't
+      // optimize such a site as well.
       getWrapped().send(head, sent, last, content, callback);
     } else {
       events.send(sent, last, content, callback);
@@ -201,7 +202,8 @@ final class TrackedStream extends HttpStream.Wrapper
   }
 
   /**
-   * Jetty still counts the request as running, so nothing else can use its connection or stream.
+   * Makes the drain stop waiting for this request. Jetty still counts the request as running, so
+   * nothing else can use its connection or stream, and that is closed here.
    */
   private void release(boolean whole) {
     if (connection.release(this, admission, whole)) {

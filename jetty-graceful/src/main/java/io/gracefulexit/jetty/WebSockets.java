@@ -23,7 +23,7 @@ final class WebSockets {
     this.owner = owner;
   }
 
-  /** By name, because Jetty's WebSocket jars are optional. */
+  /** The class is compared by name, because Jetty's WebSocket jars are optional. */
   static boolean isOne(Connection connection) {
     return connection
         .getClass()
@@ -37,7 +37,8 @@ final class WebSockets {
       Socket socket = owner.webSockets().add(tracked -> new Socket(connection, tracked));
       connected.put(connection, socket);
       if (!connection.getEndPoint().isOpen()) {
-        // It closed before the upgrade, so Jetty told the old connection, and won't tell this one.
+        // The socket closed before the upgrade. Jetty reported that for the HTTP connection, and
+        // won't report it again for the WebSocket.
         connected.remove(connection);
         socket.tracked.closed();
       }
@@ -51,7 +52,10 @@ final class WebSockets {
     }
   }
 
-  /** Jetty's own goodbye always says 1001, and drops queued messages. */
+  /**
+   * Has Jetty close all WebSockets. This is the last resort, because Jetty always sends the code
+   * 1001, and drops queued messages.
+   */
   private void fallBack() {
     if (!fellBack.getAndSet(true)) {
       owner.connector.getServer().getContainedBeans(Graceful.class).stream()
