@@ -57,6 +57,11 @@ public final class RequestEventRelay
     awaiting.put(unwrap(request), subscriber);
   }
 
+  /** Drops a subscriber whose {@code requestDestroyed} will never come. */
+  public void forget(ServletRequestListener subscriber) {
+    awaiting.values().remove(subscriber);
+  }
+
   /** Returns the container's own request. */
   public static ServletRequest unwrap(ServletRequest request) {
     ServletRequest inner = request;

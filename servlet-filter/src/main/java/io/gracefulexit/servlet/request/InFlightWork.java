@@ -52,10 +52,18 @@ public final class InFlightWork {
     this.gate = attachment.gate();
     this.relay = relay;
     this.sockets = new OpenWebSockets(attachment);
-    // A container may only have queued the close frame when close() returns, hence the tail.
     this.sessions =
         new WebSocketSessions(
-            sockets, attachment::warn, () -> linger(TAIL), this::completeIfDrained);
+            sockets, attachment::warn, this::closeFrameSent, this::completeIfDrained);
+  }
+
+  /**
+   * A container may only have queued the frame when {@code close} returns. The filter sees neither
+   * a WebSocket's ports nor how much was sent on it, so every socket is assumed to have sent much.
+   */
+  private void closeFrameSent() {
+    linger(TAIL);
+    attachment.deliveries().sent(0, 0, Deliveries.USUAL_IDLE_TIMEOUT);
   }
 
   public Attachment attachment() {
@@ -163,10 +171,6 @@ public final class InFlightWork {
         () -> {
           endingStreams = true;
           requests.members().forEach(lifecycle -> scheduleEventStreamEnd(lifecycle, Duration.ZERO));
-          if (sockets.unfinished() > 0) {
-            // The filter sees neither a WebSocket's ports nor how much was sent on it.
-            attachment.deliveries().sent(0, 0, Deliveries.USUAL_IDLE_TIMEOUT);
-          }
           sockets.drain(window);
         });
     if (undeploying) {

@@ -80,6 +80,7 @@ public final class RequestLifecycle
   private final long startNanos = System.nanoTime();
   private volatile @Nullable Admission admission;
   private volatile @Nullable Thread thread = Thread.currentThread();
+  private volatile @Nullable Thread taskThread;
   private volatile @Nullable TrackedAsyncContext async;
 
   // Like the response, this field belongs to one thread at a time.
@@ -261,7 +262,7 @@ public final class RequestLifecycle
       tasks++;
       returnToFlight();
     }
-    thread = self;
+    taskThread = self;
     try {
       task.run();
     } catch (RuntimeException | Error e) {
@@ -270,8 +271,8 @@ public final class RequestLifecycle
     } finally {
       synchronized (this) {
         tasks--;
-        if (self.equals(thread)) {
-          thread = null;
+        if (self.equals(taskThread)) {
+          taskThread = null;
         }
         endIfDone();
       }
@@ -484,7 +485,23 @@ public final class RequestLifecycle
   @Override
   public void onError(AsyncEvent event) {
     awaitErrorPage();
-    Objects.requireNonNull(async).listenerHeardOfFailure();
+    TrackedAsyncContext current = Objects.requireNonNull(async);
+    current.listenerHeardOfFailure();
+    if (!response.isHttp1() && event.getThrowable() instanceof IOException) {
+      work.attachment.after(InFlightWork.ERROR_TAIL, () -> assumeCompleted(current));
+    }
+  }
+
+  /** When an HTTP/2 client leaves, Tomcat may report the error and then never the completion. */
+  private synchronized void assumeCompleted(TrackedAsyncContext context) {
+    if (awaitsOnComplete()) {
+      RequestEventRelay relay = work.relay();
+      if (relay != null) {
+        relay.forget(this);
+      }
+      asyncCompleted(context, context.failedWhileSuspended());
+      stopAwaitingContainer();
+    }
   }
 
   @Override
@@ -526,6 +543,7 @@ public final class RequestLifecycle
 
   @Override
   public @Nullable Thread thread() {
-    return thread;
+    Thread dispatching = thread;
+    return dispatching != null ? dispatching : taskThread;
   }
 }

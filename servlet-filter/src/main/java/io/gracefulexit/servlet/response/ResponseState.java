@@ -213,6 +213,10 @@ public final class ResponseState {
     }
   }
 
+  public boolean isHttp1() {
+    return http1;
+  }
+
   /** Makes a drain wait until the client's machine has acknowledged this response. */
   void awaitDelivery() {
     if (!deliveryAwaited && owner.ownsResponse()) {
