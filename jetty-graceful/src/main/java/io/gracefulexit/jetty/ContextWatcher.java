@@ -3,8 +3,14 @@ package io.gracefulexit.jetty;
 import io.gracefulexit.GracefulExit;
 import io.gracefulexit.host.Attachment;
 import io.gracefulexit.server.Applications;
+import java.lang.reflect.InvocationHandler;
+import java.lang.reflect.Method;
+import java.lang.reflect.Proxy;
+import java.util.EventListener;
+import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
 import org.eclipse.jetty.server.Handler;
 import org.eclipse.jetty.server.handler.ContextHandler;
 import org.eclipse.jetty.util.component.Container;
@@ -19,6 +25,7 @@ final class ContextWatcher implements Container.Listener, LifeCycle.Listener {
   private final Applications applications;
   private final Attachment server;
   private final Set<Container> watched = ConcurrentHashMap.newKeySet();
+  private final List<Runnable> undo = new CopyOnWriteArrayList<>();
   private final Set<ContextHandler> startedInDrain = ConcurrentHashMap.newKeySet();
 
   ContextWatcher(Applications applications, Attachment server) {
@@ -44,6 +51,7 @@ final class ContextWatcher implements Container.Listener, LifeCycle.Listener {
 
   void unwatch() {
     watched.forEach(container -> container.removeEventListener(this));
+    undo.forEach(Runnable::run);
   }
 
   @Override
@@ -57,7 +65,45 @@ final class ContextWatcher implements Container.Listener, LifeCycle.Listener {
       giveInstance(context, context.isRunning());
     } else if (child instanceof Handler.Container && child instanceof Container handlers) {
       watch(handlers);
+    } else if (child instanceof Container deployer
+        && child.getClass().getName().equals("org.eclipse.jetty.deploy.StandardDeployer")) {
+      followDeployer(deployer);
     }
+  }
+
+  /**
+   * Jetty 12.1 starts a redeployed context before it adds the context to the server, so only the
+   * deployer can tell of that start. Its listener's type is in an optional jar, and not in 12.0.
+   */
+  private void followDeployer(Container deployer) {
+    InvocationHandler events =
+        (proxy, method, arguments) -> {
+          switch (method.getName()) {
+            case "onCreated" -> beanAdded(deployer, arguments[0]);
+            case "onRemoved" -> beanRemoved(deployer, arguments[0]);
+            default -> {}
+          }
+          return method.getDeclaringClass() == Object.class
+              ? objectMethod(proxy, method, arguments)
+              : null;
+        };
+    try {
+      ClassLoader loader = deployer.getClass().getClassLoader();
+      Class<?>[] type = {loader.loadClass("org.eclipse.jetty.deploy.Deployer$Listener")};
+      EventListener listener = (EventListener) Proxy.newProxyInstance(loader, type, events);
+      deployer.addEventListener(listener);
+      undo.add(() -> deployer.removeEventListener(listener));
+    } catch (ClassNotFoundException e) {
+      server.warn("A drain won't wait for an application that is being redeployed: " + e);
+    }
+  }
+
+  private static Object objectMethod(Object proxy, Method method, Object[] arguments) {
+    return switch (method.getName()) {
+      case "equals" -> proxy == arguments[0];
+      case "hashCode" -> System.identityHashCode(proxy);
+      default -> "graceful-exit";
+    };
   }
 
   /** Forgets what was undeployed, or its class loader could never be collected. */
