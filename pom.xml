@@ -15,6 +15,7 @@
     <module>core</module>
     <module>jetty-graceful</module>
     <module>servlet-filter</module>
+    <module>tomcat-graceful</module>
     <module>war-example</module>
     <module>spring-boot-fixture</module>
     <module>integration-tests</module>
@@ -28,6 +29,7 @@
     <jetty.version>12.1.12</jetty.version>
     <jetty.previous.version>12.0.31</jetty.previous.version>
     <tomcat.version>11.0.24</tomcat.version>
+    <tomcat.previous.version>10.1.59</tomcat.previous.version>
     <!-- The release that this code must stay compatible with, and where it is built. -->
     <released.version>1.0.0</released.version>
     <released.commit>3a2992c01203938f954abd83cd9b70dfe6a53d85</released.commit>
@@ -56,6 +58,11 @@
       <dependency>
         <groupId>io.gracefulexit</groupId>
         <artifactId>graceful-exit-servlet</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.gracefulexit</groupId>
+        <artifactId>graceful-exit-tomcat</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

@@ -14,31 +14,41 @@ module io.gracefulexit {
 
   // For this project's adapters alone. They change from release to release.
   exports io.gracefulexit.connection to
-      io.gracefulexit.jetty;
+      io.gracefulexit.jetty,
+      io.gracefulexit.tomcat;
   exports io.gracefulexit.server to
-      io.gracefulexit.jetty;
+      io.gracefulexit.jetty,
+      io.gracefulexit.tomcat;
   exports io.gracefulexit.delivery to
       io.gracefulexit.jetty,
-      io.gracefulexit.servlet;
+      io.gracefulexit.servlet,
+      io.gracefulexit.tomcat;
   exports io.gracefulexit.eventstream to
       io.gracefulexit.jetty,
-      io.gracefulexit.servlet;
+      io.gracefulexit.servlet,
+      io.gracefulexit.tomcat;
   exports io.gracefulexit.execution to
       io.gracefulexit.jetty,
-      io.gracefulexit.servlet;
+      io.gracefulexit.servlet,
+      io.gracefulexit.tomcat;
   exports io.gracefulexit.membership to
       io.gracefulexit.jetty,
-      io.gracefulexit.servlet;
+      io.gracefulexit.servlet,
+      io.gracefulexit.tomcat;
   exports io.gracefulexit.host to
       io.gracefulexit.jetty,
-      io.gracefulexit.servlet;
+      io.gracefulexit.servlet,
+      io.gracefulexit.tomcat;
   exports io.gracefulexit.options to
       io.gracefulexit.jetty,
-      io.gracefulexit.servlet;
+      io.gracefulexit.servlet,
+      io.gracefulexit.tomcat;
   exports io.gracefulexit.process to
       io.gracefulexit.jetty,
-      io.gracefulexit.servlet;
+      io.gracefulexit.servlet,
+      io.gracefulexit.tomcat;
   exports io.gracefulexit.websocket to
       io.gracefulexit.jetty,
-      io.gracefulexit.servlet;
+      io.gracefulexit.servlet,
+      io.gracefulexit.tomcat;
 }

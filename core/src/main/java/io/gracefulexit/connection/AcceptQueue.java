@@ -9,15 +9,15 @@ import java.net.StandardProtocolFamily;
 import java.nio.channels.ServerSocketChannel;
 import java.nio.channels.SocketChannel;
 import java.util.List;
-import java.util.concurrent.CountDownLatch;
-import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.BooleanSupplier;
 
 /** Empties a listening socket's accept queue, whose connections the kernel resets at a close. */
 public final class AcceptQueue {
   /** With {@code reusePort}, a knock may go to another process, so several may be needed. */
   private static final int MOST_KNOCKS = 100;
 
-  private static final long KNOCK_EVERY_MILLIS = 2;
+  private static final int PAUSES_PER_KNOCK = 3;
 
   /** Ends the emptying of a queue that fills as fast as connections are taken from it. */
   private static final int MOST_QUEUED = 65_536;
@@ -44,21 +44,30 @@ public final class AcceptQueue {
    */
   private static void stopBlocking(ServerSocketChannel listener)
       throws IOException, InterruptedException {
-    CountDownLatch free = new CountDownLatch(1);
+    AtomicBoolean free = new AtomicBoolean();
     Runnable change =
         () -> {
           try {
             listener.configureBlocking(false);
-            free.countDown();
+            free.set(true);
           } catch (IOException closedMeanwhile) {
             // The knocking has given up.
           }
         };
     DaemonThreads.named("listener").newThread(change).start();
-    for (int knocks = 0;
-        knocks < MOST_KNOCKS && !free.await(KNOCK_EVERY_MILLIS, TimeUnit.MILLISECONDS);
-        knocks++) {
-      knock(listener);
+    knockUntil(listener, free::get);
+  }
+
+  /** Knocks until the container's acceptor has let go, or many knocks have not helped. */
+  public static void knockUntil(ServerSocketChannel listener, BooleanSupplier done)
+      throws IOException, InterruptedException {
+    for (int pauses = 1;
+        pauses <= MOST_KNOCKS * PAUSES_PER_KNOCK && !done.getAsBoolean();
+        pauses++) {
+      if (pauses % PAUSES_PER_KNOCK == 0) {
+        knock(listener);
+      }
+      Thread.sleep(1);
     }
   }
 

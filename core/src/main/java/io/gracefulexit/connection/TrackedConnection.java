@@ -86,6 +86,11 @@ public abstract class TrackedConnection {
   /** Whether the connection has become a WebSocket, which is closed by other rules. */
   protected abstract boolean isWebSocket();
 
+  /** Whether the container is still sending a response whose request has ended. */
+  protected boolean isSending() {
+    return false;
+  }
+
   /** Closes the socket as the container would, so that TLS says close_notify first. */
   protected abstract void close();
 
@@ -320,7 +325,7 @@ public abstract class TrackedConnection {
   /** Whether the application is done, but the client has not taken all that was written. */
   public final boolean isResponseUnread() {
     synchronized (probing) {
-      if (socket != null && hasSentMuch() && SocketQueues.hasUnsent(socket)) {
+      if (isSending() || (socket != null && hasSentMuch() && SocketQueues.hasUnsent(socket))) {
         large = true;
         reportIfLarge();
         return true;
@@ -339,9 +344,9 @@ public abstract class TrackedConnection {
             .isPending(tcp.getLocalPort(), tcp.getPort(), idleSince);
   }
 
-  /** What {@link #isResponseUnread} said at the end of the latest window. */
+  /** Whether a response is unread in a way that the drain's deliveries may not show. */
   boolean isWaitingForReader() {
-    return waitingForReader;
+    return isSending() || (waitingForReader && !connector.attachment().deliveries().canTell());
   }
 
   private void leave() {

@@ -185,12 +185,11 @@ public abstract class TrackedConnector {
     return connections.values().stream().filter(each -> each.socket != null).count();
   }
 
-  /** Where the system can tell what has arrived, unread responses are named with the deliveries. */
   public final List<String> otherWork() {
     List<String> work = new ArrayList<>();
     long unread =
         connections.values().stream().filter(TrackedConnection::isWaitingForReader).count();
-    if (unread > 0 && !attachment.deliveries().canTell()) {
+    if (unread > 0) {
       work.add(Printable.count(unread, "unread response"));
     }
     int sockets = window == null ? 0 : webSockets.unfinished();

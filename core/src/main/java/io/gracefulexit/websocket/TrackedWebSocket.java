@@ -130,6 +130,7 @@ public final class TrackedWebSocket {
 
   private void takeTurn() {
     poll();
+    transport().stopReading();
     synchronized (this) {
       if (state != State.OPEN) {
         return;

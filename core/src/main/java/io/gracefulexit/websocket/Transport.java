@@ -11,6 +11,9 @@ public interface Transport {
   /** Whether a close frame can still be sent. */
   boolean isOpen();
 
+  /** The socket's turn has come. A transport that can't drop single messages stops reading here. */
+  default void stopReading() {}
+
   /**
    * Sends the close frame behind every queued message. It is called at most once.
    *

@@ -1,0 +1,100 @@
+package io.gracefulexit.tomcat;
+
+import io.gracefulexit.GracefulExit;
+import io.gracefulexit.host.Attachment;
+import io.gracefulexit.server.Applications;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.apache.catalina.Container;
+import org.apache.catalina.ContainerEvent;
+import org.apache.catalina.ContainerListener;
+import org.apache.catalina.Context;
+import org.apache.catalina.Lifecycle;
+import org.apache.catalina.LifecycleEvent;
+import org.apache.catalina.LifecycleListener;
+import org.apache.catalina.LifecycleState;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reports the starts and stops of a server's contexts, also of those deployed later. It leaves two
+ * attributes in each: the application's {@link GracefulExit}, and the mark that tells a filter that
+ * this server tracks its requests.
+ */
+final class ContextWatcher implements ContainerListener, LifecycleListener {
+  final Attachment server;
+  private final Applications applications;
+  private final Set<Container> watched = ConcurrentHashMap.newKeySet();
+
+  ContextWatcher(Applications applications, Attachment server) {
+    this.applications = applications;
+    this.server = server;
+  }
+
+  /** The engines, the hosts and the contexts. */
+  List<Container> containers() {
+    return List.copyOf(watched);
+  }
+
+  void watch(@Nullable Container container) {
+    if (container == null || !watched.add(container)) {
+      return;
+    }
+    if (container instanceof Context) {
+      container.addLifecycleListener(this);
+    } else {
+      container.addContainerListener(this);
+      Arrays.stream(container.findChildren()).forEach(this::watch);
+    }
+  }
+
+  void unwatch() {
+    watched.forEach(this::forget);
+  }
+
+  /** An undeployed context must be forgotten, or its class loader could never be collected. */
+  private void forget(Container container) {
+    watched.remove(container);
+    container.removeContainerListener(this);
+    container.removeLifecycleListener(this);
+  }
+
+  /** Tomcat reports a new child before it starts the child. */
+  @Override
+  public void containerEvent(ContainerEvent event) {
+    if (event.getData() instanceof Container child) {
+      if (event.getType().equals(Container.ADD_CHILD_EVENT)) {
+        watch(child);
+      } else if (event.getType().equals(Container.REMOVE_CHILD_EVENT)) {
+        forget(child);
+      }
+    }
+  }
+
+  @Override
+  public void lifecycleEvent(LifecycleEvent event) {
+    Context context = (Context) event.getLifecycle();
+    switch (event.getType()) {
+      case Lifecycle.BEFORE_START_EVENT -> {
+        applications.starting(context, context.getPath().isEmpty() ? "/" : context.getPath());
+        context.getServletContext().setAttribute(Attachment.SERVER_ATTRIBUTE, server.id());
+        context
+            .getServletContext()
+            .setAttribute(GracefulExit.ATTRIBUTE, applications.instanceFor(context, true, server));
+      }
+      case Lifecycle.AFTER_START_EVENT -> applications.startEnded(context);
+      case Lifecycle.BEFORE_STOP_EVENT -> {
+        applications.startEnded(context);
+        applications.stopping(context);
+      }
+      default -> {}
+    }
+  }
+
+  void endFailedStarts() {
+    watched.stream()
+        .filter(each -> each.getState() == LifecycleState.FAILED)
+        .forEach(applications::startEnded);
+  }
+}

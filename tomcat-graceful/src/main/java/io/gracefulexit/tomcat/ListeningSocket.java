@@ -1,0 +1,94 @@
+package io.gracefulexit.tomcat;
+
+import io.gracefulexit.connection.AcceptQueue;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.channels.ServerSocketChannel;
+import java.nio.channels.SocketChannel;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import org.apache.tomcat.util.net.Acceptor;
+import org.apache.tomcat.util.net.NioEndpoint;
+import org.apache.tomcat.util.threads.LimitLatch;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Closes an endpoint's listening socket without losing its accept queue. Tomcat's own graceful
+ * close resets that queue, and drops the connection that its acceptor takes last. Here the acceptor
+ * is parked at the connection limit instead, which it checks before each accept.
+ */
+final class ListeningSocket {
+  /** A limit that no count of connections is below. */
+  private static final int NO_ROOM = Integer.MIN_VALUE / 2;
+
+  private static final int UNLIMITED = -1;
+
+  private final NioEndpoint endpoint;
+  private volatile @Nullable Integer maxConnections;
+
+  ListeningSocket(NioEndpoint endpoint) {
+    this.endpoint = endpoint;
+  }
+
+  void close() {
+    ServerSocketChannel listener = TomcatInternals.LISTENER.get(endpoint);
+    if (listener == null || !endpoint.isRunning()) {
+      return;
+    }
+    maxConnections = endpoint.getMaxConnections();
+    List<SocketChannel> queued = new ArrayList<>();
+    try (listener) {
+      parkAcceptor(listener);
+      AcceptQueue.take(listener, queued);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    } finally {
+      // The queue's connections were never counted, so from here on no close may be counted either.
+      TomcatInternals.MAX_CONNECTIONS.set(endpoint, UNLIMITED);
+      // This comes after the close, since each moment between the last accept and the close can
+      // lose a client.
+      queued.forEach(this::handOver);
+    }
+  }
+
+  private void parkAcceptor(ServerSocketChannel listener) throws IOException, InterruptedException {
+    if (TomcatInternals.CONNECTION_LIMIT.get(endpoint) == null) {
+      // An endpoint with no limit gets its latch only from a positive number.
+      endpoint.setMaxConnections(Integer.MAX_VALUE);
+    }
+    endpoint.setMaxConnections(NO_ROOM);
+    LimitLatch limit = TomcatInternals.CONNECTION_LIMIT.get(endpoint);
+    // A paused acceptor takes no connection anyway.
+    AcceptQueue.knockUntil(listener, () -> limit.hasQueuedThreads() || endpoint.isPaused());
+  }
+
+  private void handOver(SocketChannel socket) {
+    try {
+      if (!Objects.equals(TomcatInternals.ADOPT_SOCKET.call(endpoint, socket), true)) {
+        socket.close();
+      }
+    } catch (IOException clientHasLeft) {
+      // Tomcat has logged what went wrong, and there is nobody to answer.
+    }
+  }
+
+  /** Makes Tomcat's stop expect the closed socket, and its next start bind a new one. */
+  void beforeStop() {
+    if (maxConnections != null) {
+      // Tomcat would try to wake a running acceptor with a connection, and log that it can't.
+      TomcatInternals.ACCEPTOR_STATE.set(
+          TomcatInternals.ACCEPTOR.get(endpoint), Acceptor.AcceptorState.PAUSED);
+      TomcatInternals.BIND_STATE.setConstant(endpoint, "SOCKET_CLOSED_ON_STOP");
+    }
+  }
+
+  void restore() {
+    Integer before = maxConnections;
+    if (before != null) {
+      TomcatInternals.MAX_CONNECTIONS.set(endpoint, before);
+    }
+  }
+}

@@ -1,0 +1,128 @@
+package io.gracefulexit.tomcat;
+
+import io.gracefulexit.connection.TrackedConnector;
+import io.gracefulexit.delivery.Deliveries;
+import io.gracefulexit.execution.DaemonThreads;
+import io.gracefulexit.host.Attachment;
+import io.gracefulexit.server.ServerHost;
+import java.time.Duration;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import org.apache.catalina.connector.Connector;
+import org.apache.coyote.AbstractProcessor;
+import org.apache.coyote.AbstractProtocol;
+import org.apache.coyote.ProtocolHandler;
+import org.apache.coyote.http11.AbstractHttp11Protocol;
+import org.apache.coyote.http11.Http11NioProtocol;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A connector whose requests are seen, but not its sockets. That is the best that Tomcat offers for
+ * AJP and NIO2. {@link NioConnector} adds the sockets.
+ */
+class TomcatConnector extends TrackedConnector {
+  /** A write blocks while its peer isn't reading. It takes this many to hold up the others. */
+  private static final int WRITING_THREADS = 32;
+
+  final ProtocolHandler protocol;
+  private final TomcatConnection withoutSocket = new TomcatConnection(this, null);
+  private final ThreadPoolExecutor writers =
+      new ThreadPoolExecutor(
+          WRITING_THREADS,
+          WRITING_THREADS,
+          0,
+          TimeUnit.SECONDS,
+          new LinkedBlockingQueue<>(),
+          DaemonThreads.named("goodbye"),
+          new ThreadPoolExecutor.DiscardPolicy());
+  private Runnable restoreKeepAlive = () -> {};
+
+  TomcatConnector(Connector connector, Attachment attachment) {
+    super(attachment, ServerHost.isExempt(attachment, nameOf(connector)));
+    this.protocol = connector.getProtocolHandler();
+  }
+
+  /** Tomcat's connectors have no name but their port. */
+  static String nameOf(Connector connector) {
+    return Integer.toString(connector.getPortWithOffset());
+  }
+
+  private static boolean canDrainFully(Connector connector) {
+    return connector.getProtocolHandler() instanceof Http11NioProtocol
+        && TomcatInternals.MISSING == null;
+  }
+
+  /** Tomcat's own graceful close does nothing to a port that was bound before the start. */
+  static void beforeInit(Connector connector) {
+    if (!canDrainFully(connector)) {
+      connector.setProperty("bindOnInit", "false");
+    }
+  }
+
+  static TomcatConnector watch(Connector connector, Attachment attachment) {
+    TomcatConnector tracked;
+    if (canDrainFully(connector)) {
+      tracked = NioConnector.watchSockets(connector, attachment);
+    } else {
+      tracked = new TomcatConnector(connector, attachment);
+      attachment.warn(
+          connector
+              + " can't be drained fully, as "
+              + (TomcatInternals.MISSING == null
+                  ? "it is not HTTP on NIO"
+                  : "Tomcat hides " + TomcatInternals.MISSING)
+              + ". Its requests will finish, and the rest is left to Tomcat.");
+    }
+    tracked.add(tracked.withoutSocket);
+    DrainAdapter.of(tracked.protocol).reportTo(tracked);
+    return tracked;
+  }
+
+  /** The drain is over, and Tomcat is about to stop the connector. */
+  void beforeStop() {}
+
+  void unwatch() {
+    DrainAdapter.of(protocol).reportTo(null);
+    writers.shutdown();
+    restoreKeepAlive.run();
+  }
+
+  /** The connection that the processor is reading from, as far as that is known. */
+  TomcatConnection connectionOf(@Nullable AbstractProcessor processor) {
+    return withoutSocket;
+  }
+
+  /** Runs a task that may block on a client, away from the timers and from Tomcat's own pool. */
+  final Executor writers() {
+    return writers;
+  }
+
+  @Override
+  protected CompletableFuture<?> closeListener() {
+    if (protocol instanceof AbstractHttp11Protocol<?> http) {
+      int before = http.getMaxKeepAliveRequests();
+      http.setMaxKeepAliveRequests(1);
+      restoreKeepAlive = () -> http.setMaxKeepAliveRequests(before);
+    }
+    protocol.closeServerSocketGraceful();
+    // Idle connections get their window, unless all connections have gone before that.
+    protocol.awaitConnectionsClose(Objects.requireNonNull(window()).toMillis());
+    return CompletableFuture.completedFuture(null);
+  }
+
+  @Override
+  protected final Duration idleTimeout() {
+    return protocol instanceof AbstractProtocol<?> known
+        ? Duration.ofMillis(Math.max(0, known.getConnectionTimeout()))
+        : Deliveries.USUAL_IDLE_TIMEOUT;
+  }
+
+  @Override
+  public final String toString() {
+    return protocol instanceof AbstractProtocol<?> known ? known.getName() : protocol.toString();
+  }
+}

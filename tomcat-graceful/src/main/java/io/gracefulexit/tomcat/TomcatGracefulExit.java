@@ -1,0 +1,28 @@
+package io.gracefulexit.tomcat;
+
+import io.gracefulexit.GracefulExit;
+import io.gracefulexit.membership.Instance;
+import org.apache.catalina.Server;
+
+/** Installs graceful-exit on an embedded Tomcat. It works on the server's own connectors. */
+public final class TomcatGracefulExit {
+  private TomcatGracefulExit() {}
+
+  /**
+   * Installs the instance, before the server starts. From each start on, a trigger drains the
+   * server and then stops it, and {@code Server.stop()} drains it first. Several servers may share
+   * one instance.
+   *
+   * @return the instance
+   * @throws IllegalStateException if the server is running, or has graceful-exit already
+   */
+  public static GracefulExit install(Server server, GracefulExit exit) {
+    if (server.getState().isAvailable()) {
+      throw new IllegalStateException(
+          "graceful-exit: install it before Server.start(), so that it sees every request");
+    }
+    ServerLifecycle.refuseSecond(server, 0);
+    server.addLifecycleListener(new ServerLifecycle(Instance.of(exit), false));
+    return exit;
+  }
+}

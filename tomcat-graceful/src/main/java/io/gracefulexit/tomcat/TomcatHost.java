@@ -1,0 +1,220 @@
+package io.gracefulexit.tomcat;
+
+import io.gracefulexit.connection.TrackedConnection;
+import io.gracefulexit.host.Attachment;
+import io.gracefulexit.membership.Instance;
+import io.gracefulexit.options.Option;
+import io.gracefulexit.server.ServerHost;
+import java.beans.PropertyChangeListener;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.apache.catalina.Container;
+import org.apache.catalina.Lifecycle;
+import org.apache.catalina.LifecycleException;
+import org.apache.catalina.LifecycleState;
+import org.apache.catalina.Server;
+import org.apache.catalina.Service;
+import org.apache.catalina.connector.Connector;
+import org.apache.catalina.core.StandardService;
+import org.jspecify.annotations.Nullable;
+
+/** A Tomcat server from one start to its stop, as the drain sees it. */
+final class TomcatHost extends ServerHost {
+  private final Server server;
+  private final Lifecycle starting;
+  private final Map<Connector, TomcatConnector> connectors = new ConcurrentHashMap<>();
+  private final DrainSettings settings = new DrainSettings();
+  private final AtomicBoolean ended = new AtomicBoolean();
+  private volatile @Nullable ContextWatcher contexts;
+  private volatile boolean drainStops;
+  private volatile boolean exitsOnceDestroyed;
+
+  /**
+   * @param starting the server, or its only service if that is started by itself
+   */
+  TomcatHost(
+      Server server, Lifecycle starting, Instance instance, boolean instanceForEachApplication) {
+    super(instance, instanceForEachApplication);
+    this.server = server;
+    this.starting = starting;
+  }
+
+  static List<Connector> connectorsOf(Server server) {
+    return Arrays.stream(server.findServices())
+        .flatMap(each -> Arrays.stream(each.findConnectors()))
+        .toList();
+  }
+
+  void starting() {
+    Attachment attachment = attach();
+    try {
+      checkExempt(attachment, connectorsOf(server).stream().map(TomcatConnector::nameOf).toList());
+    } catch (IllegalArgumentException e) {
+      ended(e);
+      throw e;
+    }
+    ContextWatcher watcher = new ContextWatcher(applications(), attachment);
+    contexts = watcher;
+    // Spring Boot adds its connectors after the start.
+    PropertyChangeListener later = change -> track(attachment);
+    for (Service service : server.findServices()) {
+      watcher.watch(service.getContainer());
+      if (service instanceof StandardService standard) {
+        standard.addPropertyChangeListener(later);
+        settings.undoLater(() -> standard.removePropertyChangeListener(later));
+      }
+    }
+    track(attachment);
+  }
+
+  private void track(Attachment attachment) {
+    for (Connector connector : connectorsOf(server)) {
+      // A connector that failed to initialize has no adapter, and will never serve.
+      if (connector.getProtocolHandler() != null
+          && connector.getProtocolHandler().getAdapter() != null) {
+        connectors.computeIfAbsent(connector, key -> TomcatConnector.watch(connector, attachment));
+      }
+    }
+  }
+
+  void stopping(boolean wholeServer) {
+    if (starting.getState() == LifecycleState.FAILED) {
+      // Tomcat has no event for a failed start, but stops what has failed.
+      endIfStartFailed();
+    }
+    if (ended.get()) {
+      return;
+    }
+    // A standalone server's main thread returns when the server stops, and the JVM would exit with
+    // 0.
+    boolean standalone = wholeServer && isStandalone();
+    boolean byPort = standalone && !drainStops && isCalledByMainThread();
+    exitsOnceDestroyed = byPort;
+    String trigger = wholeServer ? "Server.stop()" : "Service.stop()";
+    if (stopping(
+        byPort ? "the shutdown port" : trigger,
+        standalone ? Attachment.Stop.BEFORE_EXIT : Attachment.Stop.SERVING)) {
+      watched().forEach(settings::shortenStopTimeout);
+      connectors.keySet().forEach(settings::shortenStopTimeout);
+    }
+    connectors.values().forEach(TomcatConnector::beforeStop);
+  }
+
+  private boolean isStandalone() {
+    return server.getCatalina() != null && server.getCatalina().isAwait();
+  }
+
+  private static boolean isCalledByMainThread() {
+    return StackWalker.getInstance()
+        .walk(
+            frames ->
+                frames.anyMatch(
+                    frame ->
+                        frame.getClassName().endsWith(".startup.Catalina")
+                            && frame.getMethodName().equals("start")));
+  }
+
+  /** If the drain is what stops the server, {@link #stopServer} reports the end. */
+  void stopped() {
+    if (!drainStops) {
+      ended(null);
+    }
+  }
+
+  /** The drain leaves the exit for a moment to the main thread, which has now done all its work. */
+  void destroyed() {
+    if (exitsOnceDestroyed
+        && connectors.values().stream()
+            .anyMatch(each -> each.attachment().options().get(Option.EXIT_PROCESS))) {
+      Runtime.getRuntime().exit(0);
+    }
+  }
+
+  @Override
+  protected void stopServer() throws LifecycleException {
+    // A stop by another road holds this lock until it has reported its own end.
+    synchronized (server) {
+      drainStops = true;
+      LifecycleException failure = null;
+      try {
+        server.stop();
+        if (isStandalone()) {
+          // Tomcat's shutdown hook would do this, but skips a server that has stopped already.
+          server.destroy();
+        }
+      } catch (LifecycleException e) {
+        failure = e;
+      }
+      ended(failure);
+    }
+  }
+
+  @Override
+  public void ended(@Nullable Throwable failure) {
+    if (!ended.getAndSet(true)) {
+      settings.restore();
+      connectors.values().forEach(TomcatConnector::unwatch);
+      ContextWatcher watcher = contexts;
+      if (watcher != null) {
+        watcher.unwatch();
+      }
+      super.ended(failure);
+    }
+  }
+
+  @Override
+  public CompletableFuture<?> drain(CompletableFuture<?> listenersTold) {
+    watched().forEach(settings::stopRedeploying);
+    lookForFailedStarts();
+    return super.drain(listenersTold);
+  }
+
+  /** A start that throws ends with no event, and the drain would wait for it until the deadline. */
+  private void lookForFailedStarts() {
+    ContextWatcher watcher = contexts;
+    endIfStartFailed();
+    if (watcher != null) {
+      watcher.endFailedStarts();
+      watcher.server.after(TrackedConnection.LOOK_AGAIN.multipliedBy(4), this::lookForFailedStarts);
+    }
+  }
+
+  private void endIfStartFailed() {
+    if (starting.getState() == LifecycleState.FAILED) {
+      ended(new IllegalStateException("Tomcat failed to start"));
+    }
+  }
+
+  private List<Container> watched() {
+    ContextWatcher watcher = contexts;
+    return watcher == null ? List.of() : watcher.containers();
+  }
+
+  @Override
+  public String name() {
+    return "Tomcat";
+  }
+
+  @Override
+  protected List<TomcatConnector> connectors() {
+    return List.copyOf(connectors.values());
+  }
+
+  /** Tomcat starts even if an application fails to, and answers for that application with 404. */
+  @Override
+  protected boolean isServing() {
+    return starting.getState() == LifecycleState.STARTED
+        && isAccepting()
+        && connectors.keySet().stream().allMatch(each -> each.getState().isAvailable())
+        && watched().stream().allMatch(each -> each.getState().isAvailable());
+  }
+
+  @Override
+  protected boolean isAccepting() {
+    return connectors.keySet().stream().anyMatch(each -> each.getState().isAvailable());
+  }
+}

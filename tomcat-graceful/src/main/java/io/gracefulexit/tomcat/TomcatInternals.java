@@ -1,0 +1,150 @@
+package io.gracefulexit.tomcat;
+
+import java.io.IOException;
+import java.lang.reflect.AccessibleObject;
+import java.lang.reflect.Constructor;
+import java.lang.reflect.Field;
+import java.lang.reflect.Method;
+import java.util.Arrays;
+import java.util.Objects;
+import org.apache.catalina.connector.Connector;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The fields and methods that Tomcat's public API doesn't offer. All of this adapter's reflection
+ * is here. If one is missing, every connector is drained as far as the public API allows.
+ */
+enum TomcatInternals {
+  ENDPOINT("coyote.AbstractProtocol", "endpoint"),
+  LISTENER("tomcat.util.net.NioEndpoint", "serverSock"),
+  ADOPT_SOCKET("tomcat.util.net.NioEndpoint", "setSocketOptions()"),
+  CONNECTION_LIMIT("tomcat.util.net.AbstractEndpoint", "connectionLimitLatch"),
+  MAX_CONNECTIONS("tomcat.util.net.AbstractEndpoint", "maxConnections"),
+  BIND_STATE("tomcat.util.net.AbstractEndpoint", "bindState"),
+  ACCEPTOR("tomcat.util.net.AbstractEndpoint", "acceptor"),
+  ACCEPTOR_STATE("tomcat.util.net.Acceptor", "state"),
+  REQUEST_HOOK("coyote.Request", "hook"),
+  RESPONSE_HOOK("coyote.Response", "hook"),
+  RESPONSE_OUTPUT("coyote.Response", "outputBuffer"),
+  PROCESSOR_SOCKET("coyote.AbstractProcessor", "socketWrapper"),
+  STREAM("coyote.http2.StreamProcessor", "stream"),
+  STREAM_SESSION("coyote.http2.StreamProcessor", "handler"),
+  CLOSE_STREAM("coyote.http2.Stream", "close()"),
+  SEND_GOAWAY("coyote.http2.Http2UpgradeHandler", "writeGoAwayFrame()"),
+  LAST_STREAM_ID("coyote.http2.Http2UpgradeHandler", "maxProcessedStreamId"),
+  STREAM_COUNT("coyote.http2.Http2UpgradeHandler", "activeRemoteStreamCount"),
+  STREAM_ERROR("coyote.http2.StreamException", "new"),
+  /** This one and the next are optional. Without this one, a stop after the deadline is slower. */
+  UNLOAD_DELAY("catalina.core.StandardWrapper", "unloadDelay"),
+  /** An embedded Tomcat may come without its WebSocket jar. */
+  WEB_SOCKET_SESSION("tomcat.websocket.server.WsHttpUpgradeHandler", "wsSession");
+
+  /** The first part that can't be reached, or null. */
+  static final @Nullable TomcatInternals MISSING =
+      Arrays.stream(values())
+          .filter(part -> part.member == null && part.compareTo(UNLOAD_DELAY) < 0)
+          .findFirst()
+          .orElse(null);
+
+  @SuppressWarnings("ImmutableEnumChecker") // Its one mutable flag is set before it is stored.
+  private final @Nullable AccessibleObject member;
+
+  TomcatInternals(String type, String name) {
+    this.member = find("org.apache." + type, name);
+  }
+
+  private static @Nullable AccessibleObject find(String typeName, String name) {
+    try {
+      Class<?> type = Class.forName(typeName, false, Connector.class.getClassLoader());
+      AccessibleObject found;
+      if (name.equals("new")) {
+        found =
+            Arrays.stream(type.getDeclaredConstructors())
+                .filter(each -> each.getParameterCount() == 3)
+                .findFirst()
+                .orElseThrow();
+      } else if (name.endsWith("()")) {
+        found =
+            Arrays.stream(type.getDeclaredMethods())
+                .filter(each -> name.equals(each.getName() + "()"))
+                .findFirst()
+                .orElseThrow();
+      } else {
+        found = type.getDeclaredField(name);
+      }
+      found.setAccessible(true);
+      return found;
+    } catch (ReflectiveOperationException | RuntimeException | LinkageError hidden) {
+      return null;
+    }
+  }
+
+  boolean isPresent() {
+    return member != null;
+  }
+
+  /** Whether the object is of the class that has this field. */
+  boolean isIn(Object owner) {
+    return member instanceof Field field && field.getDeclaringClass().isInstance(owner);
+  }
+
+  /** Reads the field, which may hold null. */
+  @SuppressWarnings({
+    "unchecked",
+    "TypeParameterUnusedInFormals"
+  }) // Each caller knows its field's type.
+  <T> T get(Object owner) {
+    try {
+      return (T) field().get(owner);
+    } catch (IllegalAccessException e) {
+      throw new IllegalStateException(name(), e);
+    }
+  }
+
+  void set(Object owner, Object value) {
+    try {
+      field().set(owner, value);
+    } catch (IllegalAccessException e) {
+      throw new IllegalStateException(name(), e);
+    }
+  }
+
+  /** Sets a field whose type is an enum that only Tomcat can name. */
+  void setConstant(Object owner, String constant) {
+    set(owner, constantOf(field().getType(), constant));
+  }
+
+  /**
+   * Calls the method. What it throws, such as for a client that has left, becomes an I/O failure.
+   */
+  @Nullable Object call(Object owner, @Nullable Object... arguments) throws IOException {
+    try {
+      return ((Method) Objects.requireNonNull(member)).invoke(owner, arguments);
+    } catch (ReflectiveOperationException e) {
+      throw new IOException(name(), e);
+    }
+  }
+
+  /** Resets an HTTP/2 stream with the error of this name. */
+  static void resetStream(Object processor, int id, String error) throws IOException {
+    Constructor<?> exception = (Constructor<?>) Objects.requireNonNull(STREAM_ERROR.member);
+    try {
+      Object code = constantOf(exception.getParameterTypes()[1], error);
+      CLOSE_STREAM.call(
+          STREAM.get(processor), exception.newInstance("The server is shutting down", code, id));
+    } catch (ReflectiveOperationException e) {
+      throw new IOException(error, e);
+    }
+  }
+
+  private Field field() {
+    return (Field) Objects.requireNonNull(member);
+  }
+
+  private static Object constantOf(Class<?> type, String name) {
+    return Arrays.stream(type.getEnumConstants())
+        .filter(each -> ((Enum<?>) each).name().equals(name))
+        .findFirst()
+        .orElseThrow();
+  }
+}

@@ -1,0 +1,379 @@
+package io.gracefulexit.tomcat;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import io.gracefulexit.connection.TrackedRequest;
+import io.gracefulexit.delivery.Deliveries;
+import io.gracefulexit.eventstream.EventStream;
+import io.gracefulexit.host.Admission;
+import io.gracefulexit.host.Attachment;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
+import org.apache.coyote.ActionCode;
+import org.apache.coyote.Constants;
+import org.apache.coyote.Request;
+import org.apache.coyote.Response;
+import org.apache.coyote.http11.Http11Processor;
+import org.apache.tomcat.util.buf.ByteChunk;
+import org.apache.tomcat.util.buf.MessageBytes;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One request, from its arrival until Tomcat is done with it and its async tasks have ended. This
+ * object is all that the library allocates for an HTTP/1 request.
+ */
+final class TomcatRequest implements TrackedRequest {
+  /** The slot among the request's notes. Tomcat uses the first few of 32. */
+  private static final int NOTE = 29;
+
+  /** How long Tomcat or the application has to finish a request whose client needs nothing more. */
+  private static final Duration TIME_TO_COMPLETE = Duration.ofMillis(250);
+
+  final TomcatConnection connection;
+  private final Request request;
+  private final @Nullable ProcessorHook hook;
+  private final long startNanos;
+  private Admission admission = Admission.REFUSE;
+
+  /** The field is not volatile, which would cost each request two fences. Only reports read it. */
+  private @Nullable Thread thread = Thread.currentThread();
+
+  /** The method and the path of an async request, whose tasks may outlive Tomcat's object. */
+  private volatile @Nullable List<String> line;
+
+  private volatile @Nullable EventStreamWriter events;
+  private volatile boolean clientLeft;
+  private boolean closesConnection;
+  private boolean small;
+  private boolean whole;
+
+  // This object's lock guards these two.
+  private boolean containerDone;
+  private int tasks;
+
+  private TomcatRequest(
+      TomcatConnection connection, Request request, @Nullable ProcessorHook hook) {
+    this.connection = connection;
+    this.request = request;
+    this.hook = hook;
+    this.startNanos = request.getStartTimeNanos();
+  }
+
+  static TomcatRequest begin(TomcatConnector connector, Request request, Response response) {
+    ProcessorHook hook = ProcessorHook.of(request, response);
+    TomcatRequest earlier = of(request);
+    if (earlier != null) {
+      // Tomcat has dropped an async stream with no last dispatch, and is using its objects again.
+      earlier.finish();
+    }
+    TomcatRequest tracked =
+        new TomcatRequest(
+            connector.connectionOf(hook == null ? null : hook.processor), request, hook);
+    request.setNote(NOTE, tracked);
+    TomcatHttp2Session http2 =
+        hook != null && tracked.isHttp2()
+            ? tracked.connection.http2(TomcatInternals.STREAM_SESSION.get(hook.processor))
+            : null;
+    if (http2 == null || http2.mayServe(tracked.streamId())) {
+      tracked.admission = tracked.connection.begin(tracked);
+    }
+    return tracked;
+  }
+
+  static @Nullable TomcatRequest of(Request request) {
+    return (TomcatRequest) request.getNote(NOTE);
+  }
+
+  /** The successor of the deprecated getter is missing in all but the latest releases. */
+  @SuppressWarnings("deprecation")
+  static String methodOf(Request request) {
+    return textOf(request.method());
+  }
+
+  /** Unlike {@code toString}, this changes nothing, so another thread may call it for a report. */
+  private static String textOf(MessageBytes text) {
+    ByteChunk bytes = text.getByteChunk();
+    try {
+      return text.getType() == MessageBytes.T_BYTES
+          ? new String(bytes.getBuffer(), bytes.getStart(), bytes.getLength(), ISO_8859_1)
+          : Objects.requireNonNullElse(text.getString(), "");
+    } catch (RuntimeException recycledMeanwhile) {
+      return "";
+    }
+  }
+
+  Admission admission() {
+    return admission;
+  }
+
+  @Nullable EventStreamWriter events() {
+    return events;
+  }
+
+  boolean isEndedStream() {
+    EventStreamWriter stream = events;
+    return stream != null && stream.isEnded();
+  }
+
+  private boolean isHttp2() {
+    return hook != null && TomcatInternals.STREAM.isIn(hook.processor);
+  }
+
+  private int streamId() {
+    return Integer.parseInt(request.getProtocolRequestId());
+  }
+
+  /** Sends no response. HTTP/2 has a code for "safe to retry", and HTTP/1 can only close. */
+  void refuse() {
+    resetStream("REFUSED_STREAM");
+    request
+        .getResponse()
+        .action(ActionCode.CLOSE_NOW, new IOException("The server is shutting down"));
+  }
+
+  private void resetStream(String error) {
+    try {
+      if (hook != null && isHttp2()) {
+        TomcatInternals.resetStream(hook.processor, streamId(), error);
+      }
+    } catch (IOException clientHasLeft) {
+      // Then the stream has ended anyway.
+    }
+  }
+
+  void beforeCommit(Response response) {
+    long length = response.getContentLengthLong();
+    small = connection.commit(length);
+    if (response.getStatus() == 101) {
+      if ("websocket".equalsIgnoreCase(response.getMimeHeaders().getHeader("Upgrade"))) {
+        connection.upgradesToWebSocket(path());
+      }
+      return;
+    }
+    if (!small && request.getAttribute(Constants.SENDFILE_FILENAME_ATTR) != null) {
+      connection.sendsFile(Math.max(length, Deliveries.SMALL + 1));
+    }
+    Attachment attachment = connection.owner.attachment();
+    // Under a content coding, the ends of events can't be seen.
+    if (length < 0
+        && hook != null
+        && EventStream.mayBeEnded(attachment, method(), response.getContentType())
+        && !response.containsHeader("Content-Encoding")) {
+      events = new EventStreamWriter(this, hook, response);
+    }
+    if (connection.gate().isClosing()
+        && hook != null
+        && hook.processor instanceof Http11Processor) {
+      closesConnection = true;
+      response.setHeader("Connection", "close");
+      // Tomcat would let the close mark the end of the body, and a cut body would then look whole.
+      // It keeps the chunks only for a response with trailers.
+      if (length < 0 && response.getTrailerFields() == null && hasBody(response.getStatus())) {
+        response.setTrailerFields(Map::of);
+      }
+    }
+  }
+
+  private boolean hasBody(int status) {
+    return status != 204 && status != 205 && status != 304 && !method().equals("HEAD");
+  }
+
+  void afterCommit() {
+    EventStreamWriter stream = events;
+    if (stream != null) {
+      stream.committed();
+    }
+  }
+
+  void responseIsWhole() {
+    whole = true;
+  }
+
+  @Override
+  public void endEventStream() {
+    EventStreamWriter stream = events;
+    if (stream != null) {
+      stream.endSoon();
+    }
+  }
+
+  /**
+   * The client has its whole event stream, but the application notices only at its next write,
+   * which may be far off. An async application gets a moment for that, and is then told as if its
+   * client had left.
+   */
+  void eventStreamEnded(IOException reason) {
+    if (!isAsync()) {
+      release(true);
+      return;
+    }
+    if (!isHttp2()) {
+      connection.shutDownOutput();
+    }
+    afterAMoment(
+        () -> {
+          // Tomcat gives the processor to another request only once this request has finished.
+          synchronized (this) {
+            if (!containerDone) {
+              request.getResponse().action(ActionCode.CLOSE_NOW, reason);
+            }
+          }
+          afterAMoment(() -> release(true));
+        });
+  }
+
+  private void afterAMoment(Runnable task) {
+    connection.owner.attachment().after(TIME_TO_COMPLETE, task);
+  }
+
+  /**
+   * An HTTP/2 client has reset the stream. Tomcat would end an async request while the application
+   * works on, so in a drain the request lasts until the application completes it, as on HTTP/1.1.
+   */
+  boolean outlivesItsClient() {
+    clientLeft =
+        connection.gate().isClosing()
+            && events == null
+            && request.getReadListener() == null
+            && request.getResponse().getWriteListener() == null;
+    return clientLeft;
+  }
+
+  /** Tomcat may have forgotten a stream that was reset, and would then make no last dispatch. */
+  void completedByApplication() {
+    if (clientLeft) {
+      afterAMoment(this::finish);
+    }
+  }
+
+  /** Submits a task of {@code AsyncContext.start}, which is work even if the request ends first. */
+  void runTask(Runnable task, Consumer<Runnable> submit) {
+    countTasks(1);
+    try {
+      submit.accept(
+          () -> {
+            thread = Thread.currentThread();
+            try {
+              task.run();
+            } finally {
+              thread = null;
+              countTasks(-1);
+            }
+          });
+    } catch (RuntimeException | Error refused) {
+      countTasks(-1);
+      throw refused;
+    }
+  }
+
+  private void countTasks(int change) {
+    synchronized (this) {
+      tasks += change;
+      if (tasks > 0 || !containerDone || change > 0) {
+        return;
+      }
+    }
+    connection.end(this, admission);
+  }
+
+  void dispatchBegan() {
+    thread = Thread.currentThread();
+  }
+
+  /**
+   * Tomcat's adapter has returned.
+   *
+   * @param succeeded false if Tomcat will make no further dispatch, even for an async request
+   */
+  void dispatchEnded(boolean succeeded) {
+    if (Thread.currentThread().equals(thread)) {
+      thread = null;
+    }
+    if (succeeded && isAsync() && !ask(ActionCode.IS_ERROR)) {
+      line = List.of(method(), path());
+      return;
+    }
+    EventStreamWriter stream = events;
+    if (stream != null) {
+      stream.completed();
+    }
+    if (closesConnection) {
+      boolean bodyRead = request.isFinished();
+      if (connection.lastResponseSent(admission, small, bodyRead)
+          && !bodyRead
+          && request.getAttribute(Constants.SENDFILE_FILENAME_ATTR) == null) {
+        // Tomcat would block this thread on the rest of the body, for as long as that trickles.
+        request.action(ActionCode.DISABLE_SWALLOW_INPUT, null);
+      }
+    }
+    request.setNote(NOTE, null);
+    finish();
+  }
+
+  private void finish() {
+    synchronized (this) {
+      boolean ends = !containerDone && tasks == 0;
+      containerDone = true;
+      if (!ends) {
+        return;
+      }
+    }
+    connection.end(this, admission);
+  }
+
+  private boolean isAsync() {
+    return hook != null ? hook.processor.isAsync() : ask(ActionCode.ASYNC_IS_ASYNC);
+  }
+
+  private boolean ask(ActionCode question) {
+    AtomicBoolean answer = new AtomicBoolean();
+    request.action(question, answer);
+    return answer.get();
+  }
+
+  @Override
+  public void abandon() {
+    release(whole);
+  }
+
+  /**
+   * Tomcat still counts the request as running, so nothing else can use its connection or stream.
+   */
+  private void release(boolean hasWholeResponse) {
+    if (!connection.release(this, admission, hasWholeResponse)) {
+      return;
+    }
+    if (!isHttp2()) {
+      connection.close();
+    } else if (!hasWholeResponse) {
+      resetStream("CANCEL");
+    }
+  }
+
+  @Override
+  public String method() {
+    List<String> kept = line;
+    return kept != null ? kept.get(0) : methodOf(request);
+  }
+
+  @Override
+  public String path() {
+    List<String> kept = line;
+    return kept != null ? kept.get(1) : textOf(request.requestURI());
+  }
+
+  @Override
+  public long startNanos() {
+    return startNanos;
+  }
+
+  @Override
+  public @Nullable Thread thread() {
+    return thread;
+  }
+}

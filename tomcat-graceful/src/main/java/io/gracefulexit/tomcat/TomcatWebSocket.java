@@ -1,0 +1,155 @@
+package io.gracefulexit.tomcat;
+
+import io.gracefulexit.connection.TrackedConnection;
+import io.gracefulexit.host.Admission;
+import io.gracefulexit.websocket.RunningCallback;
+import io.gracefulexit.websocket.TrackedWebSocket;
+import io.gracefulexit.websocket.Transport;
+import jakarta.websocket.CloseReason;
+import java.io.IOException;
+import java.util.function.Supplier;
+import org.apache.tomcat.util.net.AbstractEndpoint.Handler.SocketState;
+import org.apache.tomcat.util.net.SocketEvent;
+import org.apache.tomcat.websocket.WsSession;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One WebSocket. Tomcat runs the application's callbacks inside the events of the socket, so each
+ * event counts as a callback. This class can't be loaded without Tomcat's WebSocket jar.
+ */
+final class TomcatWebSocket implements Transport {
+  private static final String CLOSE_TIMEOUT =
+      "org.apache.tomcat.websocket.ABNORMAL_SESSION_CLOSE_SEND_TIMEOUT";
+
+  private final TomcatConnection connection;
+  private final TrackedWebSocket tracked;
+  private final String path;
+  private final RunningCallback opening;
+  private volatile @Nullable WsSession session;
+
+  TomcatWebSocket(TomcatConnection connection, TrackedWebSocket tracked, String path) {
+    this.connection = connection;
+    this.tracked = tracked;
+    this.path = path;
+    this.opening = tracked.beginCallback(Thread.currentThread());
+  }
+
+  /**
+   * The event that made the upgrade is over, and with it the application's {@code onOpen}.
+   *
+   * @return false if the upgrade failed, or was to a handler other than Tomcat's
+   */
+  boolean opened(@Nullable Object handler) {
+    if (handler != null && TomcatInternals.WEB_SOCKET_SESSION.isIn(handler)) {
+      session = TomcatInternals.WEB_SOCKET_SESSION.get(handler);
+    } else {
+      tracked.closed();
+    }
+    opening.end();
+    return session != null;
+  }
+
+  SocketState process(SocketEvent event, Supplier<SocketState> tomcat) {
+    RunningCallback callback =
+        event == SocketEvent.OPEN_READ
+            ? tracked.beginMessage(true)
+            : tracked.beginCallback(Thread.currentThread());
+    if (callback == null) {
+      // The bytes stay unread until the close frame has left, and are then dropped.
+      return SocketState.SUSPENDED;
+    }
+    try {
+      return tomcat.get();
+    } finally {
+      callback.end();
+    }
+  }
+
+  void disconnected() {
+    tracked.closed();
+  }
+
+  /** One event delivers messages for as long as the peer sends them, unless it is suspended. */
+  @Override
+  public void stopReading() {
+    WsSession open = session;
+    if (open != null && open.isOpen()) {
+      open.suspend();
+    }
+  }
+
+  @Override
+  public String path() {
+    return path;
+  }
+
+  @Override
+  public boolean isOpen() {
+    WsSession open = session;
+    return open != null && open.isOpen();
+  }
+
+  @Override
+  public void close(int code, Runnable sent) {
+    connection
+        .owner
+        .writers()
+        .execute(
+            () -> {
+              try {
+                tracked.run(() -> sendClose(code));
+              } finally {
+                lingerOnceRead(sent);
+              }
+            });
+  }
+
+  /** Tomcat calls the application's {@code onClose} as soon as it has sent the frame. */
+  private void sendClose(int code) {
+    WsSession open = session;
+    try {
+      if (open != null && open.isOpen()) {
+        // For any code but 1000, Tomcat would give the messages ahead of the frame only 50 ms.
+        long patience = connection.owner.idleTimeout().toMillis();
+        open.getUserProperties().put(CLOSE_TIMEOUT, patience == 0 ? -1 : patience);
+        open.close(new CloseReason(() -> code, "Server shutting down"));
+      }
+    } catch (IOException | IllegalStateException peerHasLeft) {
+      // Then there is nobody to tell.
+    }
+  }
+
+  /** The peer's time to answer begins only when its machine has all that was sent. */
+  private void lingerOnceRead(Runnable sent) {
+    if (connection.isResponseUnread()) {
+      connection.owner.attachment().after(TrackedConnection.LOOK_AGAIN, () -> lingerOnceRead(sent));
+      return;
+    }
+    try {
+      connection.startLingering(connection.linger(Admission.SERVE, false, true)).awaitBytes();
+    } finally {
+      sent.run();
+    }
+  }
+
+  /** The peer closes its side after its answer, since this side's output has been shut down. */
+  @Override
+  public boolean reportsAnswer() {
+    return true;
+  }
+
+  @Override
+  public void abort() {
+    connection.close();
+  }
+
+  @Override
+  public void abandoned() {
+    connection.owner.countReleased(1);
+  }
+
+  @Override
+  public void released() {
+    connection.owner.release();
+  }
+}
