@@ -47,6 +47,11 @@
       <artifactId>graceful-exit-servlet</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>io.gracefulexit</groupId>
+      <artifactId>graceful-exit-tomcat</artifactId>
+      <scope>test</scope>
+    </dependency>
     <!-- Only to have it built first. It runs in processes of its own. -->
     <dependency>
       <groupId>io.gracefulexit</groupId>

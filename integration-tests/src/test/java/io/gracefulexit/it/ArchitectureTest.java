@@ -11,6 +11,7 @@ import io.gracefulexit.GracefulExit;
 import io.gracefulexit.GracefulExitBuilder;
 import io.gracefulexit.jetty.JettyGracefulExit;
 import io.gracefulexit.servlet.GracefulExitFilter;
+import io.gracefulexit.tomcat.TomcatGracefulExit;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
@@ -24,7 +25,12 @@ class ArchitectureTest {
         .should()
         .beFreeOfCycles()
         .ignoreDependency(equivalentTo(GracefulExitBuilder.class), alwaysTrue())
-        .check(modulesOf(GracefulExit.class, JettyGracefulExit.class, GracefulExitFilter.class));
+        .check(
+            modulesOf(
+                GracefulExit.class,
+                JettyGracefulExit.class,
+                GracefulExitFilter.class,
+                TomcatGracefulExit.class));
   }
 
   @Test

@@ -1,19 +1,9 @@
 package io.gracefulexit.it.jetty;
 
-import static org.hamcrest.MatcherAssert.assertThat;
-import static org.hamcrest.Matchers.contains;
-import static org.hamcrest.Matchers.is;
-import static org.junit.jupiter.api.Assertions.assertThrows;
+import io.gracefulexit.it.suite.ConnectionSuite;
 
-import io.gracefulexit.it.client.RawClient;
-import io.gracefulexit.it.client.RawResponse;
-import io.gracefulexit.it.suite.RequestSuite;
-import java.io.IOException;
-import java.time.Duration;
-import org.junit.jupiter.api.Test;
-
-/** What the module adds on HTTP/1.1, because it sees connections. Each transport inherits it. */
-abstract class ModuleSuite extends RequestSuite {
+/** The suite on embedded Jetty. Each transport inherits it. */
+abstract class ModuleSuite extends ConnectionSuite {
   final EmbeddedJetty jetty = closeAfter(new EmbeddedJetty(app));
 
   @Override
@@ -21,133 +11,8 @@ abstract class ModuleSuite extends RequestSuite {
     return jetty.start(exit);
   }
 
-  @Test
-  void drainWithNoConnectionSleepsOutNoWindow() throws Exception {
-    options.lastRequestWindow(Duration.ofMinutes(10));
-    start();
-    drain();
-
-    assertClean(0, 0, 0);
-    assertThat(jetty.server.isStopped(), is(true));
-  }
-
-  @Test
-  void drainEndsWithTheLastResponseThoughItsClientStays() throws Exception {
-    options.lastRequestWindow(Duration.ofMinutes(10)).suicideTimeout(Duration.ZERO);
-    start();
-    RawClient client = inFlight("/blocking", "a");
-    drain();
-
-    app.release("a");
-
-    assertThat(client.read().summary(), is("200 done a, close"));
-    assertClean(1, 0, 0);
-  }
-
-  @Test
-  void idleAndSilentConnectionsGetAProperCloseAfterTheWindow() throws Exception {
-    start();
-    RawClient silent = connect();
-    RawClient idle = idleConnection();
-    drain();
-
-    assertThat(idle.isAtEnd(), is(true));
-    assertThat(silent.isAtEnd(), is(true));
-    assertClean(0, 0, 0);
-  }
-
-  @Test
-  void idleConnectionAtTheDeadlineLeavesTheExitClean() throws Exception {
-    options.lastRequestWindow(Duration.ofMinutes(10)).suicideTimeout(Duration.ofMillis(300));
-    start();
-    idleConnection();
-    drain();
-
-    assertClean(0, 0, 0);
-  }
-
-  @Test
-  void windowOfAKeepAliveResponseStartsWhenItEnds() throws Exception {
-    options.lastRequestWindow(Duration.ofSeconds(2));
-    start();
-    RawClient client = inFlight("/committed", "a");
-    RawResponse head = client.readHead();
-    drain();
-    Thread.sleep(STALL_MILLIS);
-
-    app.release("a");
-
-    assertThat(client.readBody(head).summary(), is("200 done a"));
-    assertThat(client.get("/quick?id=b").read().summary(), is("200 done b, close"));
-    assertClean(1, 1, 0);
-  }
-
-  @Test
-  void stalledRequestHeadFinishes() throws Exception {
-    start();
-    RawClient client = idleConnection().send("GET /quick?id=a HTTP/1.1\r\nHo");
-    drain();
-
-    Thread.sleep(1500);
-
-    assertThat(client.send("st: localhost\r\n\r\n").read().summary(), is("200 done a, close"));
-    assertClean(0, 1, 0);
-  }
-
-  @Test
-  void pipelinedBytesDoNotResetAResponseThatIsReadLate() throws Exception {
-    start();
-    RawClient client = inFlight("/blocking", "a");
-    drain();
-    client.send(
-        RawClient.head("POST", "/quick?id=b", "Content-Length: 60000") + "x".repeat(60_000));
-
-    app.release("a");
-    assertClean(1, 0, 0);
-
-    assertThat(client.read().summary(), is("200 done a, close"));
-    assertThat(client.isAtEnd(), is(true));
-    assertThat(app.started(), contains("a"));
-  }
-
-  @Test
-  void withoutErrorsARejectedRequestGetsNoResponseAtAll() throws Exception {
-    options.performLastRequest(false).errorDuringExit(false).lastRequestWindow(LONG_WINDOW);
-    start();
-    RawClient client = idleConnection();
-    drain();
-
-    assertThat(client.get("/quick?id=a").isAtEnd(), is(true));
-    assertClean(0, 0, 1);
-    assertThat(app.started(), contains("warm"));
-  }
-
-  @Test
-  void streamedLastResponseThatIsCutDoesNotLookWhole() throws Exception {
-    options.lastRequestWindow(LONG_WINDOW);
-    start();
-    RawClient client = idleConnection();
-    drain();
-    RawResponse head = client.get("/committed?id=a").readHead();
-
-    exit.force();
-
-    assertThrows(IOException.class, () -> client.readBody(head));
-  }
-
-  @Test
-  void http10KeepAliveIsClosedToo() throws Exception {
-    start();
-    RawClient client =
-        connect()
-            .send(
-                "GET /blocking?id=a HTTP/1.0\r\nHost: localhost\r\nConnection: keep-alive\r\n\r\n");
-    awaitStarted("a");
-    drain();
-
-    app.release("a");
-
-    assertThat(client.read().header("Connection"), is("close"));
-    assertClean(1, 0, 0);
+  @Override
+  protected boolean isServerStopped() {
+    return jetty.server.isStopped();
   }
 }

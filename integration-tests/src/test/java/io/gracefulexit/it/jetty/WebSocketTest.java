@@ -4,17 +4,15 @@ import static org.hamcrest.MatcherAssert.assertThat;
 import static org.hamcrest.Matchers.contains;
 import static org.hamcrest.Matchers.hasSize;
 import static org.hamcrest.Matchers.is;
-import static org.hamcrest.Matchers.lessThan;
 import static org.hamcrest.Matchers.matchesPattern;
 import static org.hamcrest.Matchers.startsWith;
 
 import io.gracefulexit.Phase;
 import io.gracefulexit.Report;
-import io.gracefulexit.it.app.EchoSocket;
 import io.gracefulexit.it.client.RawClient;
 import io.gracefulexit.it.client.RawHttp2;
 import io.gracefulexit.it.client.RawWebSocket;
-import jakarta.websocket.server.ServerEndpointConfig;
+import io.gracefulexit.it.suite.WebSocketSuite;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -34,10 +32,10 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-class WebSocketTest extends JettyTest {
+class WebSocketTest extends WebSocketSuite {
   private static final int QUEUED = 300;
 
-  private final EchoSocket jakarta = new EchoSocket();
+  private final EmbeddedJetty jetty = closeAfter(new EmbeddedJetty(app));
   private final JettySocket own = new JettySocket();
 
   /** Jetty's own API. "flood" queues more than the socket's buffers hold. */
@@ -74,31 +72,18 @@ class WebSocketTest extends JettyTest {
   @Override
   protected int startServer() throws Exception {
     JakartaWebSocketServletContainerInitializer.configure(
-        jetty.context,
-        (context, container) ->
-            container.addEndpoint(
-                ServerEndpointConfig.Builder.create(EchoSocket.class, "/jakarta")
-                    .configurator(
-                        new ServerEndpointConfig.Configurator() {
-                          @Override
-                          public <T> T getEndpointInstance(Class<T> type) {
-                            return type.cast(jakarta);
-                          }
-                        })
-                    .build()));
+        jetty.context, (context, container) -> container.addEndpoint(jakartaEndpoint()));
     jetty.server.insertHandler(
         WebSocketUpgradeHandler.from(
             jetty.server,
             container -> container.addMapping("/own", (request, response, callback) -> own)));
     jetty.listenForCleartextHttp2();
-    return super.startServer();
+    return jetty.start(exit);
   }
 
-  private RawWebSocket open(String path) throws Exception {
-    RawWebSocket socket = RawWebSocket.open(connect(), path);
-    assertThat(socket.send("hello").read(), is("hello"));
-    awaitInFlight(0);
-    return socket;
+  @Override
+  protected String ownPath() {
+    return "/own";
   }
 
   @ParameterizedTest
@@ -172,17 +157,6 @@ class WebSocketTest extends JettyTest {
   }
 
   @Test
-  void peerThatNeverAnswersIsClosedAndTheExitIsClean() throws Exception {
-    start();
-    RawWebSocket socket = open("/jakarta");
-    drain();
-
-    assertClean(0, 0, 0);
-    assertThat(socket.read(), is("close 1001"));
-    assertThat(jakarta.closeCodes(), hasSize(1));
-  }
-
-  @Test
   void listenerSendsALastMessageFirst() throws Exception {
     start();
     RawWebSocket socket = open("/own");
@@ -198,45 +172,6 @@ class WebSocketTest extends JettyTest {
     drain();
 
     assertThat(List.of(socket.read(), socket.read()), contains("bye", "close 1001"));
-  }
-
-  @Test
-  void socketOpenedAsALastRequestIsClosedToo() throws Exception {
-    options.lastRequestWindow(LONG_WINDOW);
-    start();
-    RawClient client = idleConnection();
-    drain();
-
-    RawWebSocket socket = RawWebSocket.open(client, "/own");
-
-    assertThat(socket.read(), is("close 1001"));
-    socket.sendClose(1001);
-    assertClean(0, 1, 0);
-  }
-
-  @Test
-  void withTheOptionOffASocketStaysOpenAndIsWaitedFor() throws Exception {
-    options.disconnectWebSockets(false);
-    start();
-    RawWebSocket socket = open("/own");
-    drain();
-    Thread.sleep(1000);
-
-    assertThat(socket.send("still here").read(), is("still here"));
-    assertThat(exit.phase(), is(Phase.DRAINING));
-    socket.sendClose(1000);
-    assertClean(0, 0, 0);
-  }
-
-  @Test
-  void socketLeftAtTheDeadlineIsNamed() throws Exception {
-    options.disconnectWebSockets(false).suicideTimeout(Duration.ofMillis(500));
-    start();
-    open("/own");
-    drain();
-
-    assertThat(report().outcome(), is(Report.Outcome.TIMED_OUT));
-    assertThat(report().awaited().get(0).name(), is("1 WebSocket"));
   }
 
   @Test
@@ -264,22 +199,6 @@ class WebSocketTest extends JettyTest {
         });
     connection.getEndPoint().close();
     closed.join();
-  }
-
-  @Test
-  void closesAreSpread() throws Exception {
-    options.closeSpread(Duration.ofSeconds(3));
-    start();
-    List<RawWebSocket> sockets =
-        List.of(open("/jakarta"), open("/jakarta"), open("/jakarta"), open("/jakarta"));
-    drain();
-
-    soon().until(() -> !jakarta.closeCodes().isEmpty());
-    assertThat(jakarta.closeCodes().size(), lessThan(sockets.size()));
-    for (RawWebSocket socket : sockets) {
-      assertThat(socket.read(), is("close 1001"));
-    }
-    assertClean(0, 0, 0);
   }
 
   @Test

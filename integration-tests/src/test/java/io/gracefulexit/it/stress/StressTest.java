@@ -13,6 +13,7 @@ import java.util.function.Supplier;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
 
 /**
  * Fires the trigger at a random moment among requests, event streams, WebSockets, slow readers and
@@ -32,15 +33,28 @@ class StressTest {
     playRounds(JettyModule::new);
   }
 
+  @Test
+  void filterEndsAllWorkThatBeganAndAnswersEachClientThatStayed(@TempDir Path directory)
+      throws Exception {
+    playRounds(() -> new OnTomcat(directory, false));
+  }
+
+  @Test
+  void listenerEndsAllWorkThatBeganAndAnswersEachClientThatStayed(@TempDir Path directory)
+      throws Exception {
+    playRounds(() -> new OnTomcat(directory, true));
+  }
+
   /**
    * Runs one adapter without Maven, so that several JVMs can share a long run. The arguments are
-   * "module", or "filter" and a directory for Tomcat's files.
+   * "module", or "filter" or "listener" and a directory for Tomcat's files.
    */
   public static void main(String[] arguments) throws Exception {
     playRounds(
         switch (arguments[0]) {
           case "module" -> JettyModule::new;
-          case "filter" -> () -> new FilterOnTomcat(Path.of(arguments[1]));
+          case "filter", "listener" ->
+              () -> new OnTomcat(Path.of(arguments[1]), arguments[0].equals("listener"));
           default -> throw new IllegalArgumentException("No such adapter: " + arguments[0]);
         });
   }

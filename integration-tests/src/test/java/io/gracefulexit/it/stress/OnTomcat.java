@@ -2,6 +2,7 @@ package io.gracefulexit.it.stress;
 
 import io.gracefulexit.GracefulExit;
 import io.gracefulexit.servlet.GracefulExitFilter;
+import io.gracefulexit.tomcat.TomcatGracefulExit;
 import jakarta.servlet.DispatcherType;
 import jakarta.servlet.FilterRegistration;
 import jakarta.servlet.Servlet;
@@ -22,15 +23,17 @@ import org.apache.catalina.startup.Tomcat;
 import org.apache.coyote.http2.Http2Protocol;
 import org.apache.tomcat.websocket.server.WsSci;
 
-/** The filter on embedded Tomcat. */
-final class FilterOnTomcat implements Adapter {
+/** The listener or the filter on embedded Tomcat. */
+final class OnTomcat implements Adapter {
   /** A field, because the JDK forgets the level of a logger that nobody holds. */
   private final Logger tomcatLog = Logger.getLogger("org.apache");
 
   private final Tomcat tomcat = new Tomcat();
   private final Path directory;
+  private final boolean withListener;
 
-  FilterOnTomcat(Path directory) {
+  OnTomcat(Path directory, boolean withListener) {
+    this.withListener = withListener;
     this.directory = directory;
   }
 
@@ -58,19 +61,23 @@ final class FilterOnTomcat implements Adapter {
     context.addServletContainerInitializer(new WsSci(), null);
     context.addServletContainerInitializer(
         (classes, started) -> register(started, exit, socket), null);
+    if (withListener) {
+      TomcatGracefulExit.install(tomcat.getServer(), exit);
+    }
     tomcat.start();
     return connector.getLocalPort();
   }
 
-  private static void register(
-      ServletContext context, GracefulExit exit, ServerEndpointConfig socket)
+  private void register(ServletContext context, GracefulExit exit, ServerEndpointConfig socket)
       throws ServletException {
-    FilterRegistration.Dynamic filter = context.addFilter("exit", new GracefulExitFilter(exit));
-    filter.setAsyncSupported(true);
-    filter.addMappingForUrlPatterns(
-        EnumSet.of(DispatcherType.REQUEST, DispatcherType.ASYNC, DispatcherType.ERROR),
-        false,
-        "/*");
+    if (!withListener) {
+      FilterRegistration.Dynamic filter = context.addFilter("exit", new GracefulExitFilter(exit));
+      filter.setAsyncSupported(true);
+      filter.addMappingForUrlPatterns(
+          EnumSet.of(DispatcherType.REQUEST, DispatcherType.ASYNC, DispatcherType.ERROR),
+          false,
+          "/*");
+    }
     try {
       ((ServerContainer) context.getAttribute(ServerContainer.class.getName())).addEndpoint(socket);
     } catch (DeploymentException e) {
@@ -81,7 +88,7 @@ final class FilterOnTomcat implements Adapter {
   /** Tomcat has timed async requests out by the time that it tells a filter of its stop. */
   @Override
   public boolean drainsWhenStopped() {
-    return false;
+    return withListener;
   }
 
   @Override
