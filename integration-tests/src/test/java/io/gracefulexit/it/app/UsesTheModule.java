@@ -5,7 +5,9 @@ import io.gracefulexit.resources.Resources;
 import jakarta.servlet.ServletContextEvent;
 import jakarta.servlet.ServletContextListener;
 
-/** An application with none of our jars, which takes the classes and the instance from Jetty. */
+/**
+ * An application with none of our jars, which takes the classes and the instance from the server.
+ */
 public class UsesTheModule implements ServletContextListener {
   @Override
   public void contextInitialized(ServletContextEvent event) {
