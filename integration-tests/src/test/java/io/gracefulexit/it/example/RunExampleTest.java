@@ -27,19 +27,23 @@ class RunExampleTest {
       quoteCharacter = '"',
       textBlock =
           """
-          --jetty        | unknown option '--jetty'
-          http           | the port must be a number from 1 to 65535, not 'http'
-          0              | the port must be a number from 1 to 65535, not '0'
-          -1             | the port must be a number from 1 to 65535, not '-1'
-          --tomcat 65536 | the port must be a number from 1 to 65535, not '65536'
-          8081 8082      | give one port, not '8081' and '8082'
+          --jetty           | unknown option '--jetty'
+          http              | the port must be a number from 1 to 65535, not 'http'
+          0                 | the port must be a number from 1 to 65535, not '0'
+          -1                | the port must be a number from 1 to 65535, not '-1'
+          --tomcat 65536    | the port must be a number from 1 to 65535, not '65536'
+          --tomcat-filter 0 | the port must be a number from 1 to 65535, not '0'
+          8081 8082         | give one port, not '8081' and '8082'
           """)
   void aBadArgumentIsNamed(String arguments, String message) throws Exception {
     try (ServerProcess script = ServerProcess.start(command(arguments.split(" ")))) {
       assertThat(script.awaitExit(), is(2));
       assertThat(
           script.output(),
-          is("run-example: " + message + "\nUsage: run-example [--tomcat] [port]\n"));
+          is(
+              "run-example: "
+                  + message
+                  + "\nUsage: run-example [--tomcat | --tomcat-filter] [port]\n"));
     }
   }
 
