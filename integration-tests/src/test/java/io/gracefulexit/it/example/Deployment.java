@@ -16,6 +16,7 @@ final class Deployment implements AutoCloseable {
     JETTY_WITH_MODULE("ee10-deploy,ee10-websocket-jakarta,graceful-exit"),
     JETTY("ee10-deploy,ee10-websocket-jakarta"),
     BARE_JETTY("ee10-deploy"),
+    TOMCAT_WITH_LISTENER(""),
     TOMCAT("");
 
     private final String modules;
@@ -32,9 +33,12 @@ final class Deployment implements AutoCloseable {
 
   /** Deploys one copy under each name; ROOT is the root context. */
   Deployment(Container container, Path base, String... names) throws Exception {
-    boolean onTomcat = container == Container.TOMCAT;
+    boolean onTomcat = container == Container.TOMCAT || container == Container.TOMCAT_WITH_LISTENER;
     jetty = onTomcat ? null : new JettyBase(base, Build.JETTY, container.modules);
     tomcat = onTomcat ? new TomcatBase(base) : null;
+    if (container == Container.TOMCAT_WITH_LISTENER) {
+      tomcat.withListener();
+    }
     for (String name : names) {
       Files.copy(WAR, Files.createDirectories(base.resolve("webapps")).resolve(name + ".war"));
     }

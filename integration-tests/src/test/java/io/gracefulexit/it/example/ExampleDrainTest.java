@@ -30,7 +30,7 @@ class ExampleDrainTest {
   @TempDir Path base;
 
   @ParameterizedTest
-  @EnumSource(names = {"JETTY_WITH_MODULE", "JETTY", "TOMCAT"})
+  @EnumSource(names = {"JETTY_WITH_MODULE", "JETTY", "TOMCAT_WITH_LISTENER", "TOMCAT"})
   @Tag("long")
   void sigtermFinishesEveryKindOfWorkAndTheOrderOutlivesIt(Container container) throws Exception {
     try (Deployment deployment = new Deployment(container, base, "shop")) {

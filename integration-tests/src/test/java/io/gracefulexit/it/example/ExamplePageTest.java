@@ -47,7 +47,7 @@ class ExamplePageTest {
   }
 
   @ParameterizedTest
-  @EnumSource(names = {"JETTY_WITH_MODULE", "TOMCAT"})
+  @EnumSource(names = {"JETTY_WITH_MODULE", "TOMCAT_WITH_LISTENER", "TOMCAT"})
   void thePageShowsEachRequestFinishDuringTheDrain(Container container) throws Exception {
     try (Deployment deployment = new Deployment(container, base, "shop")) {
       ServerProcess server = deployment.start("-DgracefulExit.adminPort=" + admin);

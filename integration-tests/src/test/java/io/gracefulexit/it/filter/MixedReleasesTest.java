@@ -28,13 +28,15 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /**
  * A WAR with the released filter, named "released", shares a real server with a WAR with today's
- * filter, named "current". Jetty's module leads the drain, or else the WAR that started first.
+ * filter, named "current". Jetty's module or Tomcat's listener leads the drain, or else the WAR
+ * that started first.
  */
 @Tag("compatibility")
 @Execution(ExecutionMode.CONCURRENT)
 class MixedReleasesTest {
   enum Container {
     TOMCAT,
+    TOMCAT_WITH_LISTENER,
     JETTY_WITH_MODULE
   }
 
@@ -56,6 +58,8 @@ class MixedReleasesTest {
   @CsvSource({
     "TOMCAT, released, current",
     "TOMCAT, current, released",
+    "TOMCAT_WITH_LISTENER, released, current",
+    "TOMCAT_WITH_LISTENER, current, released",
     "JETTY_WITH_MODULE, released, current",
     "JETTY_WITH_MODULE, current, released"
   })
@@ -104,7 +108,12 @@ class MixedReleasesTest {
 
   /** The second WAR is deployed only once the first serves, which fixes the order of starting. */
   private void start(Container kind, String first, String second, String option) throws Exception {
-    container = kind == Container.TOMCAT ? new TomcatSharedTest() : new JettyModuleSharedTest();
+    container =
+        switch (kind) {
+          case TOMCAT -> new TomcatSharedTest();
+          case TOMCAT_WITH_LISTENER -> new TomcatListenerSharedTest();
+          case JETTY_WITH_MODULE -> new JettyModuleSharedTest();
+        };
     container.directory = directory;
     container.prepare();
     deploy(first, option);

@@ -43,6 +43,7 @@ abstract class SharedContainerSuite {
 
   abstract String descriptor(String name, Path war);
 
+  /** Whether the server itself has an adapter: Jetty's module or Tomcat's listener. */
   boolean hasModule() {
     return false;
   }

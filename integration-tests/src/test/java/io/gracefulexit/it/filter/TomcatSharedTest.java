@@ -10,6 +10,9 @@ class TomcatSharedTest extends SharedContainerSuite {
   @Override
   void prepare() throws IOException {
     base = new TomcatBase(directory.resolve("base")).withQuickScans();
+    if (hasModule()) {
+      base.withListener();
+    }
   }
 
   @Override

@@ -20,6 +20,32 @@ public enum Installations implements Installation {
     }
   },
 
+  TOMCAT_LISTENER {
+    @Override
+    public ProcessBuilder setUp(Path directory, String address, String... options)
+        throws IOException {
+      return tomcat(directory, Build.TOMCAT, address).withListener(options).command();
+    }
+
+    @Override
+    public int awaitPort(ServerProcess server) throws IOException {
+      return TomcatBase.port(server);
+    }
+  },
+
+  PREVIOUS_TOMCAT_LISTENER {
+    @Override
+    public ProcessBuilder setUp(Path directory, String address, String... options)
+        throws IOException {
+      return tomcat(directory, Build.PREVIOUS_TOMCAT, address).withListener(options).command();
+    }
+
+    @Override
+    public int awaitPort(ServerProcess server) throws IOException {
+      return TomcatBase.port(server);
+    }
+  },
+
   FILTER_ON_JETTY {
     @Override
     public ProcessBuilder setUp(Path directory, String address, String... options)
@@ -42,7 +68,7 @@ public enum Installations implements Installation {
     @Override
     public ProcessBuilder setUp(Path directory, String address, String... options)
         throws IOException {
-      return new TomcatBase(directory).withAddress(address).withHttp2().withQuickScans().command();
+      return tomcat(directory, Build.TOMCAT, address).command();
     }
 
     @Override
@@ -55,6 +81,11 @@ public enum Installations implements Installation {
       return TomcatBase.port(server);
     }
   };
+
+  private static TomcatBase tomcat(Path directory, String version, String address)
+      throws IOException {
+    return new TomcatBase(directory, version).withAddress(address).withHttp2().withQuickScans();
+  }
 
   private static JettyBase jetty(Path directory, String address, String moreModules)
       throws IOException, InterruptedException {

@@ -24,7 +24,14 @@ import org.junit.jupiter.params.provider.CsvSource;
 /** An annotated endpoint's {@code onMessage} in a real process that gets a real signal. */
 @Tag("long")
 @ParameterizedClass(name = "{0} on {1}")
-@CsvSource({"module, Jetty", "module, previous Jetty", "filter, Tomcat", "filter, previous Jetty"})
+@CsvSource({
+  "module, Jetty",
+  "module, previous Jetty",
+  "listener, Tomcat",
+  "listener, previous Tomcat",
+  "filter, Tomcat",
+  "filter, previous Jetty"
+})
 class WebSocketCallbackProcessTest {
   @Parameter(0)
   String adapter;
@@ -40,10 +47,12 @@ class WebSocketCallbackProcessTest {
     boolean filter = adapter.equals("filter");
     TestWar war = filter ? new TestWar().filter(options) : new TestWar();
     int port;
-    if (container.equals("Tomcat")) {
-      TomcatBase base = new TomcatBase(directory);
+    if (container.endsWith("Tomcat")) {
+      TomcatBase base =
+          new TomcatBase(
+              directory, container.equals("Tomcat") ? Build.TOMCAT : Build.PREVIOUS_TOMCAT);
       war.writeTo(base.webapp("ROOT"));
-      server = base.start();
+      server = (filter ? base : base.withListener(options)).start();
       port = TomcatBase.port(server);
     } else {
       JettyBase base =
