@@ -5,8 +5,8 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 
 /**
- * Drains a process and exits it. Build one, then install it on a Jetty server, pass it to the
- * servlet filter, or, in a process with neither, {@link #start} it.
+ * Drains a process and exits it. Build one, then install it on a server, pass it to the servlet
+ * filter, or, in a process with neither, {@link #start} it.
  *
  * <p>A JVM has one drain. When several instances are started, a trigger on any drains them all, and
  * the one that started first decides the signals, the deadline and the exit.

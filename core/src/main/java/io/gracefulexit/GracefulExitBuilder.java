@@ -190,7 +190,7 @@ public final class GracefulExitBuilder {
     return set(Option.ADMIN_TOKEN, value);
   }
 
-  /** Names of Jetty connectors that serve until cleanup. */
+  /** The connectors that serve until cleanup: names on Jetty, and port numbers on Tomcat. */
   public GracefulExitBuilder exemptConnectors(String... value) {
     return set(Option.EXEMPT_CONNECTORS, String.join(",", value));
   }

@@ -62,6 +62,7 @@ public abstract class TrackedConnection {
   private int active;
 
   private boolean hadLast;
+  private boolean clientIsLeaving;
   private @Nullable Future<?> timer;
 
   /** Numbers the timers, so that a timer which is already running can tell that it was replaced. */
@@ -106,6 +107,12 @@ public abstract class TrackedConnection {
       // A timer that is running now has seen no HTTP/2, and would send no GOAWAY.
       setTimer(window);
     }
+  }
+
+  /** The client has said that it will send no further request, so it needs no window. */
+  protected final synchronized void clientIsLeaving() {
+    clientIsLeaving = true;
+    startNextWindow();
   }
 
   /** Decides on a request that has arrived. Unless it is refused, {@link #end} must follow. */
@@ -192,16 +199,18 @@ public abstract class TrackedConnection {
     }
     if (gone) {
       leave();
-    } else {
-      letGoOnceRead();
+    } else if (hold != null) {
+      // This may be a selector's thread, which must not wait for a read of the kernel's table.
+      connector.attachment().after(Duration.ZERO, this::letGoOnceRead);
     }
     return true;
   }
 
   private void startNextWindow() {
     idleSince = System.nanoTime();
-    Duration window = connector.window();
-    if (window != null && active == 0 && (http2 == null || http2.hasSentLastGoAway())) {
+    Duration window = clientIsLeaving ? Duration.ZERO : connector.window();
+    boolean noNewStreams = http2 == null || clientIsLeaving || http2.hasSentLastGoAway();
+    if (window != null && active == 0 && noNewStreams) {
       setTimer(window);
     }
   }
@@ -290,8 +299,11 @@ public abstract class TrackedConnection {
     }
     // A container may keep its own last GOAWAY, to a client that sent one, until the hold ends.
     letGoOnceRead();
-    close();
-    leave();
+    try {
+      close();
+    } finally {
+      leave();
+    }
   }
 
   /** If this is false, a request's end sets the next timer, or something else closes the socket. */
@@ -338,15 +350,12 @@ public abstract class TrackedConnection {
   boolean isResponseUndelivered() {
     Socket tcp = reportIfLarge();
     return tcp != null
-        && connector
-            .attachment()
-            .deliveries()
-            .isPending(tcp.getLocalPort(), tcp.getPort(), idleSince);
+        && connector.deliveries().isPending(tcp.getLocalPort(), tcp.getPort(), idleSince);
   }
 
   /** Whether a response is unread in a way that the drain's deliveries may not show. */
   boolean isWaitingForReader() {
-    return isSending() || (waitingForReader && !connector.attachment().deliveries().canTell());
+    return isSending() || (waitingForReader && !connector.deliveries().canTell());
   }
 
   private void leave() {
@@ -356,18 +365,12 @@ public abstract class TrackedConnection {
 
   /** Returns the socket if the drain must wait for what was sent on it to arrive, or else null. */
   private @Nullable Socket reportIfLarge() {
-    if (socket == null
-        || !(large || isWebSocket())
-        || !hasSentMuch()
-        || connector.isServingExempt()) {
+    if (socket == null || !(large || isWebSocket()) || !hasSentMuch()) {
       return null;
     }
     try {
       Socket tcp = socket.socket();
-      connector
-          .attachment()
-          .deliveries()
-          .sent(tcp.getLocalPort(), tcp.getPort(), connector.idleTimeout());
+      connector.deliveries().sent(tcp.getLocalPort(), tcp.getPort(), connector.idleTimeout());
       return tcp;
     } catch (UnsupportedOperationException unixDomain) {
       // What is written to such a socket is with its peer at once.

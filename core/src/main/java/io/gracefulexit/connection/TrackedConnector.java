@@ -1,5 +1,6 @@
 package io.gracefulexit.connection;
 
+import io.gracefulexit.delivery.Deliveries;
 import io.gracefulexit.host.Attachment;
 import io.gracefulexit.host.Gate;
 import io.gracefulexit.host.InFlight;
@@ -25,6 +26,7 @@ public abstract class TrackedConnector {
   private final Attachment attachment;
   private final boolean exempt;
   private final Gate gate;
+  private final Deliveries deliveries;
   private final @Nullable String readinessPath;
   private final OpenWebSockets webSockets;
   private final Map<Object, TrackedConnection> connections = new ConcurrentHashMap<>();
@@ -46,6 +48,7 @@ public abstract class TrackedConnector {
     this.attachment = attachment;
     this.exempt = exempt;
     this.gate = exempt ? new Gate(attachment.options(), System::nanoTime) : attachment.gate();
+    this.deliveries = exempt ? attachment.newDeliveries() : attachment.deliveries();
     this.readinessPath = attachment.options().get(Option.READINESS_PATH).orElse(null);
     this.webSockets = new OpenWebSockets(attachment);
   }
@@ -82,8 +85,8 @@ public abstract class TrackedConnector {
     return window;
   }
 
-  boolean isServingExempt() {
-    return exempt && window == null;
+  public final Deliveries deliveries() {
+    return deliveries;
   }
 
   boolean isProbe(TrackedRequest request) {

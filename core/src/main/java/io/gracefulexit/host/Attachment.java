@@ -24,6 +24,9 @@ public interface Attachment {
 
   Deliveries deliveries();
 
+  /** Makes deliveries that the drain does not wait for, for a connector that is exempt from it. */
+  Deliveries newDeliveries();
+
   /** The time left to the drain's deadline, or centuries if none runs. */
   long nanosToDeadline();
 

@@ -66,9 +66,7 @@ final class HostAttachment implements Attachment {
     this.id = Membership.newId(host);
     this.gate = new Gate(membership.options, platform::nanoTime);
     this.rejections = new Rejections(membership.options, this::warn);
-    this.deliveries =
-        new Deliveries(
-            new TcpTable(Path.of("/proc/self")), platform::nanoTime, this::after, this::warn);
+    this.deliveries = newDeliveries();
     timer.setKeepAliveTime(10, TimeUnit.SECONDS);
     timer.allowCoreThreadTimeOut(true);
     timer.setRemoveOnCancelPolicy(true);
@@ -156,6 +154,12 @@ final class HostAttachment implements Attachment {
   @Override
   public Deliveries deliveries() {
     return deliveries;
+  }
+
+  @Override
+  public Deliveries newDeliveries() {
+    TcpTable table = new TcpTable(Path.of("/proc/self"));
+    return new Deliveries(table, platform::nanoTime, this::after, this::warn);
   }
 
   @Override

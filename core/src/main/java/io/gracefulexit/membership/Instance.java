@@ -43,6 +43,10 @@ public final class Instance implements GracefulExit {
             + exit.getClass().getName());
   }
 
+  public Options options() {
+    return membership.options;
+  }
+
   /** Makes an instance for one application in the server, to end when that is undeployed. */
   public Instance inside(Attachment server) {
     Options options = membership.options.withoutCallback().withoutDelay();

@@ -46,6 +46,8 @@ public final class Applications {
   public void starting(Object application, String path) {
     if (serverStarted) {
       Hold hold = instance.hold("the start of application " + path);
+      // A start that failed with no event would otherwise keep its hold for good.
+      startEnded(application);
       starts.put(application, new Start(Thread.currentThread(), hold));
     }
   }

@@ -120,17 +120,19 @@ public abstract class ServerHost implements Host {
     exempt.forEach(connector -> connector.gate().enter(Phase.DRAINING));
     try {
       each(exempt, connector -> connector.drain(Duration.ZERO, completedFuture(null)))
-          .thenCompose(drained -> attached.deliveries().awaitAll())
+          .thenCompose(drained -> each(exempt, connector -> connector.deliveries().awaitAll()))
           .get(attached.options().nanos(Option.CLEANUP_TIMEOUT) / 2, TimeUnit.NANOSECONDS);
     } catch (ExecutionException | TimeoutException e) {
       // What is left is counted below.
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }
-    return attached.deliveries().describe(false).size()
-        + exempt.stream()
-            .mapToLong(each -> each.requests().size() + each.gate().counts().cut())
-            .sum();
+    return exempt.stream().mapToLong(ServerHost::countUnfinished).sum();
+  }
+
+  private static long countUnfinished(TrackedConnector connector) {
+    int undelivered = connector.deliveries().describe(false).size();
+    return connector.requests().size() + connector.gate().counts().cut() + undelivered;
   }
 
   /**
@@ -173,11 +175,19 @@ public abstract class ServerHost implements Host {
     started.join();
     return startAbandoned && !isAccepting()
         ? completedFuture(null)
-        : each(
-            connectors(false),
-            each ->
-                each.drain(
-                    each.attachment().options().get(Option.LAST_REQUEST_WINDOW), listenersTold));
+        : drainAllBut(List.of(), listenersTold);
+  }
+
+  /** A connector may be added while the others drain, so the list is read again after them. */
+  private CompletableFuture<?> drainAllBut(
+      List<TrackedConnector> drained, CompletableFuture<?> listenersTold) {
+    Duration window = instance.options().get(Option.LAST_REQUEST_WINDOW);
+    List<TrackedConnector> all = connectors(false);
+    List<TrackedConnector> rest = all.stream().filter(each -> !drained.contains(each)).toList();
+    return rest.isEmpty()
+        ? completedFuture(null)
+        : each(rest, connector -> connector.drain(window, listenersTold))
+            .thenCompose(done -> drainAllBut(all, listenersTold));
   }
 
   /** This happens when an application calls {@code System.exit()} over a bad configuration. */
