@@ -19,11 +19,6 @@ import org.jspecify.annotations.Nullable;
  * is parked at the connection limit instead, which it checks before each accept.
  */
 final class ListeningSocket {
-  /** A limit that no count of connections is below. */
-  private static final int NO_ROOM = Integer.MIN_VALUE / 2;
-
-  private static final int UNLIMITED = -1;
-
   private final NioEndpoint endpoint;
   private volatile @Nullable Integer maxConnections;
 
@@ -46,8 +41,6 @@ final class ListeningSocket {
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     } finally {
-      // The queue's connections were never counted, so from here on no close may be counted either.
-      TomcatInternals.MAX_CONNECTIONS.set(endpoint, UNLIMITED);
       // This comes after the close, since each moment between the last accept and the close can
       // lose a client.
       queued.forEach(this::handOver);
@@ -55,12 +48,21 @@ final class ListeningSocket {
   }
 
   private void parkAcceptor(ServerSocketChannel listener) throws IOException, InterruptedException {
-    if (TomcatInternals.CONNECTION_LIMIT.get(endpoint) == null) {
-      // An endpoint with no limit gets its latch only from a positive number.
-      endpoint.setMaxConnections(Integer.MAX_VALUE);
+    LimitLatch earlier = TomcatInternals.CONNECTION_LIMIT.get(endpoint);
+    LimitLatch limit =
+        new LimitLatch(0) {
+          /** A connection that closes makes no room. */
+          @Override
+          public long countDown() {
+            return 0;
+          }
+        };
+    TomcatInternals.CONNECTION_LIMIT.set(endpoint, limit);
+    // An endpoint with no maximum would not look at the latch.
+    TomcatInternals.MAX_CONNECTIONS.set(endpoint, 0);
+    if (earlier != null) {
+      earlier.releaseAll();
     }
-    endpoint.setMaxConnections(NO_ROOM);
-    LimitLatch limit = TomcatInternals.CONNECTION_LIMIT.get(endpoint);
     // A paused acceptor takes no connection anyway.
     AcceptQueue.knockUntil(listener, () -> limit.hasQueuedThreads() || endpoint.isPaused());
   }

@@ -76,7 +76,7 @@ final class TomcatConnection extends TrackedConnection {
             ? processor.getUpgradeToken().getHttpUpgradeHandler()
             : null;
     TomcatWebSocket opening = webSocket;
-    if (opening != null && !opening.opened(handler)) {
+    if (opening != null && !opening.opened()) {
       webSocket = null;
     } else if (handler != null && TomcatInternals.STREAM_COUNT.isIn(handler)) {
       http2(handler);
@@ -92,7 +92,8 @@ final class TomcatConnection extends TrackedConnection {
     if (session == null && socket != null) {
       synchronized (this) {
         if (session == null) {
-          TomcatHttp2Session made = new TomcatHttp2Session(handler, owner.writers());
+          TomcatHttp2Session made =
+              new TomcatHttp2Session(handler, owner.writers(), this::clientIsLeaving);
           session = made;
           speaks(made);
         }
@@ -101,13 +102,14 @@ final class TomcatConnection extends TrackedConnection {
     return session;
   }
 
-  /** The response to a WebSocket handshake is being committed. {@code onOpen} follows. */
-  void upgradesToWebSocket(String path) {
+  /** A 101 is being committed. For a WebSocket, {@code onOpen} follows in the same event. */
+  void upgrades(Object handler, String path) {
     if (socket != null
         && webSocket == null
-        && TomcatInternals.WEB_SOCKET_SESSION.isPresent()
+        && TomcatInternals.WEB_SOCKET_SESSION.isIn(handler)
         && owner.retain()) {
-      webSocket = owner.webSockets().add(tracked -> new TomcatWebSocket(this, tracked, path));
+      webSocket =
+          owner.webSockets().add(tracked -> new TomcatWebSocket(this, tracked, handler, path));
     }
   }
 

@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
 final class TomcatHttp2Session implements Http2Session {
   private final Object handler;
   private final Executor writers;
+  private final Runnable clientIsLeaving;
 
   // This object's lock guards the fields from here on.
   /**
@@ -26,16 +27,37 @@ final class TomcatHttp2Session implements Http2Session {
   /** The stream that the last GOAWAY names, or null before that frame. */
   private @Nullable Integer lastServed;
 
-  TomcatHttp2Session(Object handler, Executor writers) {
+  TomcatHttp2Session(Object handler, Executor writers, Runnable clientIsLeaving) {
     this.handler = handler;
     this.writers = writers;
+    this.clientIsLeaving = clientIsLeaving;
   }
 
   @Override
   public synchronized void sendFirstGoAway() {
     if (!firstSent) {
       firstSent = true;
+      outliveTheClientsGoAway();
       send(Integer.MAX_VALUE);
+    }
+  }
+
+  /**
+   * Some clients answer a GOAWAY with their own, and still wait for their responses. Tomcat would
+   * close the connection at that frame, so the frame is kept from it.
+   */
+  private void outliveTheClientsGoAway() {
+    Object parser = TomcatInternals.FRAME_PARSER.get(handler);
+    if (parser != null) {
+      TomcatInternals.PARSED_FRAMES.intercept(
+          parser,
+          (method, arguments) -> {
+            boolean orderly = method.equals("goaway") && arguments[1].equals(0L);
+            if (orderly) {
+              clientIsLeaving.run();
+            }
+            return orderly;
+          });
     }
   }
 

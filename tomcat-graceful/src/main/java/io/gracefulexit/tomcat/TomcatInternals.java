@@ -2,12 +2,16 @@ package io.gracefulexit.tomcat;
 
 import java.io.IOException;
 import java.lang.reflect.AccessibleObject;
-import java.lang.reflect.Constructor;
 import java.lang.reflect.Field;
+import java.lang.reflect.InvocationHandler;
+import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
+import java.lang.reflect.Proxy;
 import java.util.Arrays;
 import java.util.Objects;
+import java.util.function.BiPredicate;
 import org.apache.catalina.connector.Connector;
+import org.apache.coyote.CloseNowException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,15 +33,21 @@ enum TomcatInternals {
   PROCESSOR_SOCKET("coyote.AbstractProcessor", "socketWrapper"),
   STREAM("coyote.http2.StreamProcessor", "stream"),
   STREAM_SESSION("coyote.http2.StreamProcessor", "handler"),
+  FAIL_STREAM("coyote.http2.Stream", "doStreamCancel()"),
   CLOSE_STREAM("coyote.http2.Stream", "close()"),
   SEND_GOAWAY("coyote.http2.Http2UpgradeHandler", "writeGoAwayFrame()"),
+  FRAME_PARSER("coyote.http2.Http2UpgradeHandler", "parser"),
+  PARSED_FRAMES("coyote.http2.Http2Parser", "output"),
   LAST_STREAM_ID("coyote.http2.Http2UpgradeHandler", "maxProcessedStreamId"),
   STREAM_COUNT("coyote.http2.Http2UpgradeHandler", "activeRemoteStreamCount"),
-  STREAM_ERROR("coyote.http2.StreamException", "new"),
-  /** This one and the next are optional. Without this one, a stop after the deadline is slower. */
+  /** The parts from here on are optional. Without this one, a stop after the deadline is slower. */
   UNLOAD_DELAY("catalina.core.StandardWrapper", "unloadDelay"),
   /** An embedded Tomcat may come without its WebSocket jar. */
-  WEB_SOCKET_SESSION("tomcat.websocket.server.WsHttpUpgradeHandler", "wsSession");
+  WEB_SOCKET_SESSION("tomcat.websocket.server.WsHttpUpgradeHandler", "wsSession"),
+  FRAME_READER("tomcat.websocket.WsSession", "wsFrame"),
+  AWAITS_FRAME("tomcat.websocket.WsFrameBase", "continuationExpected"),
+  FRAME_LENGTH("tomcat.websocket.WsFrameBase", "payloadLength"),
+  FRAME_BYTES_READ("tomcat.websocket.WsFrameBase", "payloadWritten");
 
   /** The first part that can't be reached, or null. */
   static final @Nullable TomcatInternals MISSING =
@@ -57,13 +67,7 @@ enum TomcatInternals {
     try {
       Class<?> type = Class.forName(typeName, false, Connector.class.getClassLoader());
       AccessibleObject found;
-      if (name.equals("new")) {
-        found =
-            Arrays.stream(type.getDeclaredConstructors())
-                .filter(each -> each.getParameterCount() == 3)
-                .findFirst()
-                .orElseThrow();
-      } else if (name.endsWith("()")) {
+      if (name.endsWith("()")) {
         found =
             Arrays.stream(type.getDeclaredMethods())
                 .filter(each -> name.equals(each.getName() + "()"))
@@ -101,12 +105,39 @@ enum TomcatInternals {
     }
   }
 
+  /** Reads an optional field, or returns the fallback if this Tomcat lacks it. */
+  <T> T getOr(Object owner, T fallback) {
+    return isPresent() ? get(owner) : fallback;
+  }
+
   void set(Object owner, Object value) {
     try {
       field().set(owner, value);
     } catch (IllegalAccessException e) {
       throw new IllegalStateException(name(), e);
     }
+  }
+
+  /**
+   * Wraps the object in a field whose type is an interface.
+   *
+   * @param takes gets each call's method name and arguments, and returns whether to drop the call
+   */
+  void intercept(Object owner, BiPredicate<String, Object[]> takes) {
+    Object original = get(owner);
+    Class<?> type = field().getType();
+    InvocationHandler calls =
+        (proxy, method, arguments) -> {
+          try {
+            method.setAccessible(true);
+            return takes.test(method.getName(), arguments)
+                ? null
+                : method.invoke(original, arguments);
+          } catch (InvocationTargetException e) {
+            throw e.getCause();
+          }
+        };
+    set(owner, Proxy.newProxyInstance(type.getClassLoader(), new Class<?>[] {type}, calls));
   }
 
   /** Sets a field whose type is an enum that only Tomcat can name. */
@@ -121,19 +152,24 @@ enum TomcatInternals {
     try {
       return ((Method) Objects.requireNonNull(member)).invoke(owner, arguments);
     } catch (ReflectiveOperationException e) {
-      throw new IOException(name(), e);
+      throw e.getCause() instanceof IOException thrown ? thrown : new IOException(name(), e);
     }
   }
 
-  /** Resets an HTTP/2 stream with the error of this name. */
-  static void resetStream(Object processor, int id, String error) throws IOException {
-    Constructor<?> exception = (Constructor<?>) Objects.requireNonNull(STREAM_ERROR.member);
+  /**
+   * Marks an HTTP/2 stream as failed, so that Tomcat will reset it with the error of this name.
+   *
+   * @param atOnce whether to reset it now, and not when its request returns
+   */
+  static void failStream(Object processor, String error, boolean atOnce) throws IOException {
+    Object stream = STREAM.get(processor);
+    Class<?> errors = ((Method) Objects.requireNonNull(FAIL_STREAM.member)).getParameterTypes()[1];
     try {
-      Object code = constantOf(exception.getParameterTypes()[1], error);
-      CLOSE_STREAM.call(
-          STREAM.get(processor), exception.newInstance("The server is shutting down", code, id));
-    } catch (ReflectiveOperationException e) {
-      throw new IOException(error, e);
+      FAIL_STREAM.call(stream, "The server is shutting down", constantOf(errors, error));
+    } catch (CloseNowException always) {
+      if (atOnce) {
+        CLOSE_STREAM.call(stream, always.getCause());
+      }
     }
   }
 

@@ -130,16 +130,18 @@ final class TomcatRequest implements TrackedRequest {
 
   /** Sends no response. HTTP/2 has a code for "safe to retry", and HTTP/1 can only close. */
   void refuse() {
-    resetStream("REFUSED_STREAM");
+    // Tomcat would otherwise send a head, with the status 200, before it resets the stream.
+    request.getResponse().setCommitted(true);
+    resetStream("REFUSED_STREAM", false);
     request
         .getResponse()
         .action(ActionCode.CLOSE_NOW, new IOException("The server is shutting down"));
   }
 
-  private void resetStream(String error) {
+  private void resetStream(String error, boolean atOnce) {
     try {
       if (hook != null && isHttp2()) {
-        TomcatInternals.resetStream(hook.processor, streamId(), error);
+        TomcatInternals.failStream(hook.processor, error, atOnce);
       }
     } catch (IOException clientHasLeft) {
       // Then the stream has ended anyway.
@@ -150,8 +152,8 @@ final class TomcatRequest implements TrackedRequest {
     long length = response.getContentLengthLong();
     small = connection.commit(length);
     if (response.getStatus() == 101) {
-      if ("websocket".equalsIgnoreCase(response.getMimeHeaders().getHeader("Upgrade"))) {
-        connection.upgradesToWebSocket(path());
+      if (hook != null && hook.processor instanceof Http11Processor http && http.isUpgrade()) {
+        connection.upgrades(http.getUpgradeToken().getHttpUpgradeHandler(), path());
       }
       return;
     }
@@ -173,14 +175,18 @@ final class TomcatRequest implements TrackedRequest {
       response.setHeader("Connection", "close");
       // Tomcat would let the close mark the end of the body, and a cut body would then look whole.
       // It keeps the chunks only for a response with trailers.
-      if (length < 0 && response.getTrailerFields() == null && hasBody(response.getStatus())) {
+      if (length < 0 && response.getTrailerFields() == null && mayBeChunked(response.getStatus())) {
         response.setTrailerFields(Map::of);
       }
     }
   }
 
-  private boolean hasBody(int status) {
-    return status != 204 && status != 205 && status != 304 && !method().equals("HEAD");
+  private boolean mayBeChunked(int status) {
+    return request.protocol().equals("HTTP/1.1")
+        && status != 204
+        && status != 205
+        && status != 304
+        && !method().equals("HEAD");
   }
 
   void afterCommit() {
@@ -351,7 +357,7 @@ final class TomcatRequest implements TrackedRequest {
     if (!isHttp2()) {
       connection.close();
     } else if (!hasWholeResponse) {
-      resetStream("CANCEL");
+      resetStream("CANCEL", true);
     }
   }
 

@@ -23,36 +23,38 @@ final class TomcatWebSocket implements Transport {
 
   private final TomcatConnection connection;
   private final TrackedWebSocket tracked;
+  private final Object handler;
   private final String path;
   private final RunningCallback opening;
-  private volatile @Nullable WsSession session;
 
-  TomcatWebSocket(TomcatConnection connection, TrackedWebSocket tracked, String path) {
+  TomcatWebSocket(
+      TomcatConnection connection, TrackedWebSocket tracked, Object handler, String path) {
     this.connection = connection;
     this.tracked = tracked;
+    this.handler = handler;
     this.path = path;
     this.opening = tracked.beginCallback(Thread.currentThread());
   }
 
   /**
-   * The event that made the upgrade is over, and with it the application's {@code onOpen}.
+   * The event that made the upgrade is over, and with it the application's {@code onOpen} and any
+   * message that had arrived by then.
    *
-   * @return false if the upgrade failed, or was to a handler other than Tomcat's
+   * @return false if the upgrade failed
    */
-  boolean opened(@Nullable Object handler) {
-    if (handler != null && TomcatInternals.WEB_SOCKET_SESSION.isIn(handler)) {
-      session = TomcatInternals.WEB_SOCKET_SESSION.get(handler);
-    } else {
+  boolean opened() {
+    if (session() == null) {
       tracked.closed();
     }
+    reportRestOfMessage();
     opening.end();
-    return session != null;
+    return session() != null;
   }
 
   SocketState process(SocketEvent event, Supplier<SocketState> tomcat) {
     RunningCallback callback =
         event == SocketEvent.OPEN_READ
-            ? tracked.beginMessage(true)
+            ? tracked.beginMessage(false)
             : tracked.beginCallback(Thread.currentThread());
     if (callback == null) {
       // The bytes stay unread until the close frame has left, and are then dropped.
@@ -61,8 +63,36 @@ final class TomcatWebSocket implements Transport {
     try {
       return tomcat.get();
     } finally {
+      reportRestOfMessage();
       callback.end();
     }
+  }
+
+  /** Only after an event is it known whether the event has left a message incomplete. */
+  private void reportRestOfMessage() {
+    RunningCallback report = tracked.beginMessage(!isMidMessage());
+    if (report != null) {
+      report.end();
+    }
+  }
+
+  private boolean isMidMessage() {
+    WsSession open = session();
+    Object reader =
+        open != null && TomcatInternals.FRAME_READER.isPresent()
+            ? TomcatInternals.FRAME_READER.get(open)
+            : null;
+    if (reader == null) {
+      return false;
+    }
+    long read = TomcatInternals.FRAME_BYTES_READ.getOr(reader, 0L);
+    return TomcatInternals.AWAITS_FRAME.getOr(reader, false)
+        || (read > 0 && read < TomcatInternals.FRAME_LENGTH.getOr(reader, 0L));
+  }
+
+  /** Returns null until Tomcat has begun to open the socket. */
+  private @Nullable WsSession session() {
+    return TomcatInternals.WEB_SOCKET_SESSION.get(handler);
   }
 
   void disconnected() {
@@ -72,8 +102,10 @@ final class TomcatWebSocket implements Transport {
   /** One event delivers messages for as long as the peer sends them, unless it is suspended. */
   @Override
   public void stopReading() {
-    WsSession open = session;
-    if (open != null && open.isOpen()) {
+    WsSession open = session();
+    if (open == null || (open.isOpen() && isMidMessage())) {
+      connection.owner.attachment().after(TrackedConnection.LOOK_AGAIN, this::stopReading);
+    } else if (open.isOpen()) {
       open.suspend();
     }
   }
@@ -85,7 +117,7 @@ final class TomcatWebSocket implements Transport {
 
   @Override
   public boolean isOpen() {
-    WsSession open = session;
+    WsSession open = session();
     return open != null && open.isOpen();
   }
 
@@ -106,7 +138,7 @@ final class TomcatWebSocket implements Transport {
 
   /** Tomcat calls the application's {@code onClose} as soon as it has sent the frame. */
   private void sendClose(int code) {
-    WsSession open = session;
+    WsSession open = session();
     try {
       if (open != null && open.isOpen()) {
         // For any code but 1000, Tomcat would give the messages ahead of the frame only 50 ms.

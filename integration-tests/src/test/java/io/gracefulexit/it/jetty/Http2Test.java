@@ -7,7 +7,6 @@ import static org.hamcrest.Matchers.is;
 import io.gracefulexit.Phase;
 import io.gracefulexit.it.client.RawHttp2;
 import io.gracefulexit.it.suite.Http2Suite;
-import java.time.Duration;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -24,41 +23,6 @@ class Http2Test extends Http2Suite {
       jetty.listenForCleartextHttp2().setIdleTimeout(idleTimeout);
     }
     return jetty.start(exit);
-  }
-
-  @Test
-  void slowReaderThatAnswersTheGoAwayGetsItsWholeResponse() throws Exception {
-    int bytes = 600_000;
-    start();
-    RawHttp2 client = open().get(3, "/download-later?id=a&bytes=" + bytes);
-    awaitStarted("a");
-    drain();
-    assertThat(client.next(), is(FIRST_GOAWAY));
-    client.goAway();
-    app.release("a");
-    Thread.sleep(1500);
-
-    client.ping();
-    Thread.sleep(100);
-
-    assertThat(nextResponse(client).length(), is("3: 200 ".length() + bytes));
-    assertClean(1, 0, 0);
-  }
-
-  @Test
-  void clientThatAnswersTheGoAwaySleepsOutNoWindow() throws Exception {
-    options.lastRequestWindow(Duration.ofMinutes(10));
-    start();
-    RawHttp2 client = open().get(3, "/blocking?id=a");
-    awaitStarted("a");
-    drain();
-    assertThat(client.next(), is(FIRST_GOAWAY));
-
-    client.goAway();
-    app.release("a");
-
-    assertThat(client.next(), is("3: 200 done a"));
-    assertClean(1, 0, 0);
   }
 
   @Test

@@ -93,6 +93,41 @@ public abstract class Http2Suite extends EmbeddedTest {
   }
 
   @Test
+  void slowReaderThatAnswersTheGoAwayGetsItsWholeResponse() throws Exception {
+    int bytes = 600_000;
+    start();
+    RawHttp2 client = open().get(3, "/download-later?id=a&bytes=" + bytes);
+    awaitStarted("a");
+    drain();
+    assertThat(client.next(), is(FIRST_GOAWAY));
+    client.goAway();
+    app.release("a");
+    Thread.sleep(1500);
+
+    client.ping();
+    Thread.sleep(100);
+
+    assertThat(nextResponse(client).length(), is("3: 200 ".length() + bytes));
+    assertClean(1, 0, 0);
+  }
+
+  @Test
+  void clientThatAnswersTheGoAwaySleepsOutNoWindow() throws Exception {
+    options.lastRequestWindow(Duration.ofMinutes(10));
+    start();
+    RawHttp2 client = open().get(3, "/blocking?id=a");
+    awaitStarted("a");
+    drain();
+    assertThat(client.next(), is(FIRST_GOAWAY));
+
+    client.goAway();
+    app.release("a");
+
+    assertThat(client.next(), is("3: 200 done a"));
+    assertClean(1, 0, 0);
+  }
+
+  @Test
   void streamBeyondTheLastGoAwayIsNeverRun() throws Exception {
     start();
     RawHttp2 client = open().get(3, "/blocking?id=a");

@@ -2,12 +2,10 @@ package io.gracefulexit.it.tomcat;
 
 import static org.hamcrest.MatcherAssert.assertThat;
 import static org.hamcrest.Matchers.is;
-import static org.junit.jupiter.api.Assertions.assertThrows;
 
 import io.gracefulexit.Phase;
 import io.gracefulexit.it.client.RawHttp2;
 import io.gracefulexit.it.suite.Http2Suite;
-import java.io.IOException;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
@@ -33,22 +31,6 @@ class EmbeddedHttp2Test extends Http2Suite {
     drain();
     Thread.sleep(1000);
 
-    assertThat(exit.phase(), is(Phase.DRAINING));
-    app.release("a");
-    assertClean(1, 0, 0);
-  }
-
-  @Test
-  void clientThatSendsItsOwnGoAwayIsDisconnectedButItsWorkIsWaitedFor() throws Exception {
-    start();
-    RawHttp2 client = open().get(3, "/blocking?id=a");
-    awaitStarted("a");
-    drain();
-    assertThat(client.next(), is(RawHttp2.FIRST_GOAWAY));
-
-    client.goAway();
-
-    assertThrows(IOException.class, () -> nextResponse(client));
     assertThat(exit.phase(), is(Phase.DRAINING));
     app.release("a");
     assertClean(1, 0, 0);

@@ -6,6 +6,7 @@ import static org.hamcrest.Matchers.empty;
 import static org.hamcrest.Matchers.hasItem;
 import static org.hamcrest.Matchers.hasSize;
 import static org.hamcrest.Matchers.is;
+import static org.hamcrest.Matchers.not;
 import static org.hamcrest.Matchers.sameInstance;
 import static org.hamcrest.Matchers.stringContainsInOrder;
 import static org.junit.jupiter.api.Assertions.assertThrows;
@@ -22,6 +23,7 @@ import io.gracefulexit.testkit.LineLogger;
 import io.gracefulexit.tomcat.TomcatGracefulExit;
 import java.net.InetAddress;
 import java.net.ServerSocket;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -189,7 +191,7 @@ class EmbeddedServerTest extends EmbeddedTest {
   void exemptConnectorServesUntilCleanup() throws Exception {
     tomcat.listen();
     int metrics = Build.freePort();
-    tomcat.listen().setPort(metrics);
+    tomcat.listen(metrics);
     options.exemptConnectors(Integer.toString(metrics));
     start();
     Hold job = exit.hold("job");
@@ -208,6 +210,41 @@ class EmbeddedServerTest extends EmbeddedTest {
   }
 
   @Test
+  void responseThatIsUndeliveredAtTheDeadlineIsNotBlamedOnAnExemptConnector() throws Exception {
+    tomcat.listen();
+    int metrics = Build.freePort();
+    tomcat.listen(metrics);
+    options.exemptConnectors(Integer.toString(metrics)).suicideTimeout(Duration.ofSeconds(1));
+    start();
+    inFlight("/download?bytes=1000000", "unread");
+
+    drain();
+
+    assertThat(report().toString(), containsString("undelivered bytes"));
+    assertThat(report().toString(), not(containsString("exempt")));
+  }
+
+  @Test
+  void connectorThatIsAddedDuringTheDrainIsDrainedToo() throws Exception {
+    start();
+    RawClient first = inFlight("/async", "first");
+    drain();
+    soon().until(() -> RawClient.isRefused(port));
+    int late = Build.freePort();
+    tomcat.listen(late);
+    RawClient second = closeAfter(RawClient.connect(late)).get("/async?id=second");
+    awaitStarted("second");
+
+    app.release("first");
+    assertThat(first.read().summary(), is("200 done first, close"));
+    soon().until(() -> RawClient.isRefused(late));
+    app.release("second");
+
+    assertThat(second.read().summary(), is("200 done second, close"));
+    assertClean(1, 1, 0);
+  }
+
+  @Test
   void unknownExemptConnectorStopsTheStart() {
     options.exemptConnectors("metrics");
 
@@ -220,7 +257,7 @@ class EmbeddedServerTest extends EmbeddedTest {
   void nio2ConnectorFinishesItsRequestsAndGetsALine() throws Exception {
     List<String> log = new CopyOnWriteArrayList<>();
     options.logger(new LineLogger(log::add)).lastRequestWindow(LONG_WINDOW);
-    tomcat.listen("org.apache.coyote.http11.Http11Nio2Protocol");
+    tomcat.listen("org.apache.coyote.http11.Http11Nio2Protocol", 0);
     start();
     RawClient idle = idleConnection();
     RawClient busy = inFlight("/async", "a");

@@ -11,6 +11,8 @@ import jakarta.websocket.server.ServerContainer;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
+import java.util.Arrays;
+import org.apache.catalina.Lifecycle;
 import org.apache.catalina.LifecycleException;
 import org.apache.catalina.LifecycleState;
 import org.apache.catalina.connector.Connector;
@@ -40,21 +42,37 @@ final class EmbeddedTomcat implements AutoCloseable {
     context.setClearReferencesThreadLocals(false);
     context.setClearReferencesRmiTargets(false);
     context.addServletContainerInitializer(new WsSci(), null);
-    Tomcat.addServlet(context, "app", app).setAsyncSupported(true);
-    context.addServletMappingDecoded("/*", "app");
+    // A context that stops forgets its servlets and initializers, but keeps the WebSocket filter,
+    // which then has no container.
+    context.addLifecycleListener(
+        event -> {
+          if (event.getType().equals(Lifecycle.BEFORE_START_EVENT)) {
+            Tomcat.addServlet(context, "app", app).setAsyncSupported(true);
+            context.addServletMappingDecoded("/*", "app");
+          } else if (event.getType().equals(Lifecycle.AFTER_STOP_EVENT)) {
+            Arrays.stream(context.findFilterMaps()).forEach(context::removeFilterMap);
+          }
+        });
   }
 
   /** HTTP/1.1 and h2c on one port. */
   Connector listen() {
-    return listen("org.apache.coyote.http11.Http11NioProtocol");
+    return listen(0);
   }
 
-  Connector listen(String protocol) {
+  Connector listen(int port) {
+    return listen("org.apache.coyote.http11.Http11NioProtocol", port);
+  }
+
+  Connector listen(String protocol, int port) {
     Connector connector = new Connector(protocol);
-    connector.setPort(0);
+    connector.setPort(port);
     connector.setThrowOnFailure(true);
     connector.setProperty("address", "127.0.0.1");
-    connector.addUpgradeProtocol(new Http2Protocol());
+    Http2Protocol http2 = new Http2Protocol();
+    // The raw client names the scheme "http" over TLS too.
+    http2.setAllowSchemeMismatch(true);
+    connector.addUpgradeProtocol(http2);
     tomcat.getService().addConnector(connector);
     return connector;
   }
