@@ -33,6 +33,10 @@
       <artifactId>graceful-exit-servlet</artifactId>
     </dependency>
     <dependency>
+      <groupId>io.gracefulexit</groupId>
+      <artifactId>graceful-exit-tomcat</artifactId>
+    </dependency>
+    <dependency>
       <groupId>org.eclipse.jetty.ee10</groupId>
       <artifactId>jetty-ee10-servlet</artifactId>
       <version>${jetty.version}</version>

@@ -1,22 +1,17 @@
 package io.gracefulexit.benchmarks.cost;
 
-import com.sun.management.ThreadMXBean;
 import io.gracefulexit.GracefulExit;
 import io.gracefulexit.Phase;
 import io.gracefulexit.benchmarks.app.EmbeddedJetty;
+import io.gracefulexit.benchmarks.app.Meter;
 import io.gracefulexit.benchmarks.app.Variant;
 import jakarta.servlet.AsyncContext;
 import jakarta.servlet.http.HttpServlet;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
-import java.io.IOException;
-import java.lang.management.GarbageCollectorMXBean;
-import java.lang.management.ManagementFactory;
 import java.time.Duration;
-import java.util.Arrays;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
-import java.util.concurrent.TimeUnit;
 import org.eclipse.jetty.ee10.servlet.ServletContextHandler;
 import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.ServerConnector;
@@ -78,45 +73,6 @@ public final class MeasuredJetty {
       AsyncContext async = request.startAsync();
       async.setTimeout(0);
       parked.add(async);
-    }
-  }
-
-  /** Answers the fields of a {@link Reading}. {@code /meter/heap} collects the garbage first. */
-  private static final class Meter extends HttpServlet {
-    private static final long serialVersionUID = 1;
-
-    @Override
-    protected void doGet(HttpServletRequest request, HttpServletResponse response)
-        throws IOException {
-      if ("/heap".equals(request.getPathInfo())) {
-        ManagementFactory.getMemoryMXBean().gc();
-      }
-      ThreadMXBean threads = ManagementFactory.getPlatformMXBean(ThreadMXBean.class);
-      long heap =
-          ManagementFactory.getMemoryPoolMXBeans().stream()
-              .filter(pool -> pool.getCollectionUsage() != null)
-              .mapToLong(pool -> pool.getCollectionUsage().getUsed())
-              .sum();
-      response
-          .getWriter()
-          .print(
-              cpuNanos(threads)
-                  + " "
-                  + Arrays.stream(threads.getThreadAllocatedBytes(threads.getAllThreadIds())).sum()
-                  + " "
-                  + heap
-                  + " "
-                  + threads.getThreadCount());
-    }
-
-    /** Of Java's threads and the collector. The compiler's comes in bursts, and ends in time. */
-    private static long cpuNanos(ThreadMXBean threads) {
-      long collecting =
-          ManagementFactory.getGarbageCollectorMXBeans().stream()
-              .mapToLong(GarbageCollectorMXBean::getCollectionTime)
-              .sum();
-      return Arrays.stream(threads.getThreadCpuTime(threads.getAllThreadIds())).sum()
-          + TimeUnit.MILLISECONDS.toNanos(collecting);
     }
   }
 }

@@ -3,7 +3,7 @@ package io.gracefulexit.benchmarks.cost;
 import java.io.IOException;
 import java.util.Arrays;
 
-/** What a {@link MeasuredJetty} has used so far. */
+/** What a server has used so far, as its {@code Meter} servlet tells it. */
 record Reading(long cpuNanos, long allocatedBytes, long heapBytes, long threads) {
   static Reading of(int port) throws IOException {
     return at(port, "/meter/now");

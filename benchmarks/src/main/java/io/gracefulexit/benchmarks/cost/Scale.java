@@ -58,7 +58,7 @@ public final class Scale {
         before = Reading.afterCollection(crowd.port).heapBytes();
         requests = 0;
         while (requests < (pass == 0 ? 200_000 : 1_000_000)) {
-          requests += Wrk.run(crowd.port, 2, logs.resolve("wrk.log")).requests();
+          requests += Wrk.run(crowd.port, "/hello", 2, logs.resolve("wrk.log")).requests();
         }
         for (int i = 0; i < connections; i++) {
           try (Wire once = new Wire(crowd.port)) {

@@ -6,9 +6,10 @@ import java.nio.file.Path;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** One run of wrk against {@code /hello}: one thread and 32 keep-alive connections. */
+/** One run of wrk against one path, with one thread and 32 keep-alive connections. */
 record Wrk(long requests, double perSecond, double p99Micros) {
-  static Wrk run(int port, int seconds, Path log) throws IOException, InterruptedException {
+  static Wrk run(int port, String path, int seconds, Path log)
+      throws IOException, InterruptedException {
     String output =
         ServerProcess.run(
             new ProcessBuilder(
@@ -17,7 +18,7 @@ record Wrk(long requests, double perSecond, double p99Micros) {
                 "-c32",
                 "-d" + seconds + "s",
                 "--latency",
-                "http://127.0.0.1:" + port + "/hello"),
+                "http://127.0.0.1:" + port + path),
             log);
     Matcher found =
         Pattern.compile(

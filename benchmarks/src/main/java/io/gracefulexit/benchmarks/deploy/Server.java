@@ -1,5 +1,6 @@
 package io.gracefulexit.benchmarks.deploy;
 
+import io.gracefulexit.benchmarks.process.Installations;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -7,6 +8,7 @@ import java.nio.file.Path;
 /** The servers that are compared, and all that each is given. */
 enum Server {
   MODULE("graceful-exit module"),
+  LISTENER("graceful-exit listener on Tomcat"),
   FILTER("graceful-exit filter on Tomcat"),
   PLAIN("Plain Jetty"),
   GRACEFUL("Jetty graceful module"),
@@ -21,7 +23,7 @@ enum Server {
   }
 
   boolean isOurs() {
-    return this == MODULE || this == FILTER;
+    return this == MODULE || this == LISTENER || this == FILTER;
   }
 
   /** Sets the server up in a new directory, and returns the command that starts it. */
@@ -29,6 +31,7 @@ enum Server {
     Files.createDirectories(base);
     return switch (this) {
       case MODULE -> Installations.jettyWithModule(base, port);
+      case LISTENER -> Installations.tomcatWithListener(base, port);
       case FILTER -> Installations.tomcatWithFilter(base, port);
       case PLAIN -> Installations.jetty(base, port, "server");
       case GRACEFUL ->

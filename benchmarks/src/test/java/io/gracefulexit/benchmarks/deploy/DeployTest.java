@@ -14,7 +14,13 @@ import org.junit.jupiter.params.provider.CsvSource;
 class DeployTest {
   /** Three restarts reach both servers, and the third is in light traffic. */
   @ParameterizedTest
-  @CsvSource({"MODULE, HAPROXY", "MODULE, NGINX", "FILTER, HAPROXY"})
+  @CsvSource({
+    "MODULE, HAPROXY",
+    "MODULE, NGINX",
+    "LISTENER, HAPROXY",
+    "LISTENER, NGINX",
+    "FILTER, HAPROXY"
+  })
   void rollingDeployLosesNothing(Server server, Proxy proxy) throws Exception {
     Results.Row run = new RollingDeploy(server, proxy, false).run(3);
 

@@ -1,7 +1,7 @@
-package io.gracefulexit.benchmarks.deploy;
+package io.gracefulexit.benchmarks.process;
 
 import io.gracefulexit.benchmarks.app.BenchmarkServlet;
-import io.gracefulexit.benchmarks.process.Runs;
+import io.gracefulexit.benchmarks.app.Meter;
 import io.gracefulexit.testkit.Build;
 import io.gracefulexit.testkit.ServerProcess;
 import java.io.IOException;
@@ -15,7 +15,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Puts the benchmark servlet on a stock distribution, and gives the command that starts it. */
-final class Installations {
+public final class Installations {
   private static final Path DISTRIBUTIONS = Runs.TARGET.resolve("distributions");
 
   private static final String WEB_XML =
@@ -31,6 +31,14 @@ final class Installations {
         <servlet-mapping>
           <servlet-name>benchmark</servlet-name>
           <url-pattern>/*</url-pattern>
+        </servlet-mapping>
+        <servlet>
+          <servlet-name>meter</servlet-name>
+          <servlet-class>io.gracefulexit.benchmarks.app.Meter</servlet-class>
+        </servlet>
+        <servlet-mapping>
+          <servlet-name>meter</servlet-name>
+          <url-pattern>/meter/*</url-pattern>
         </servlet-mapping>
       </web-app>
       """;
@@ -48,6 +56,9 @@ final class Installations {
       </filter-mapping>
       """;
 
+  private static final String LISTENER =
+      "<Listener className=\"io.gracefulexit.tomcat.GracefulExitListener\"/>";
+
   /** Jetty has properties for these two only in its graceful module. */
   private static final String STOP_TIMEOUT_XML =
       """
@@ -61,7 +72,7 @@ final class Installations {
 
   private Installations() {}
 
-  static ProcessBuilder jetty(Path base, int port, String module, String... properties)
+  public static ProcessBuilder jetty(Path base, int port, String module, String... properties)
       throws IOException, InterruptedException {
     String startJar =
         DISTRIBUTIONS.resolve("jetty-home-" + Build.JETTY).resolve("start.jar").toString();
@@ -80,7 +91,7 @@ final class Installations {
     return java(base, "-jar", startJar);
   }
 
-  static ProcessBuilder jettyWithModule(Path base, int port)
+  public static ProcessBuilder jettyWithModule(Path base, int port)
       throws IOException, InterruptedException {
     try (FileSystem zip =
         FileSystems.newFileSystem(
@@ -91,13 +102,37 @@ final class Installations {
   }
 
   /** A connection that is idle or stalled for {@code idleMillis} is cut. The default is 1000. */
-  static ProcessBuilder jettyWithStopTimeout(Path base, int port, int idleMillis)
+  public static ProcessBuilder jettyWithStopTimeout(Path base, int port, int idleMillis)
       throws IOException, InterruptedException {
     Files.writeString(base.resolve("stop-timeout.xml"), STOP_TIMEOUT_XML.formatted(idleMillis));
     return jetty(base, port, "server", "stop-timeout.xml");
   }
 
-  static ProcessBuilder tomcatWithFilter(Path base, int port) throws IOException {
+  public static ProcessBuilder tomcatWithFilter(Path base, int port) throws IOException {
+    copyJars(base.resolve("webapps/ROOT/WEB-INF/lib"), "servlet-filter", "graceful-exit-servlet");
+    return tomcat(base, port, "", FILTER);
+  }
+
+  public static ProcessBuilder tomcatWithListener(Path base, int port) throws IOException {
+    copyJars(base.resolve("lib"), "tomcat-graceful", "graceful-exit-tomcat");
+    return tomcat(base, port, LISTENER, "");
+  }
+
+  public static ProcessBuilder plainTomcat(Path base, int port) throws IOException {
+    return tomcat(base, port, "", "");
+  }
+
+  private static void copyJars(Path lib, String module, String adapter) throws IOException {
+    for (Path jar :
+        List.of(
+            Build.artifact("core", "graceful-exit-core", ".jar"),
+            Build.artifact(module, adapter, ".jar"))) {
+      copy(jar, lib.resolve(jar.getFileName()));
+    }
+  }
+
+  private static ProcessBuilder tomcat(Path base, int port, String listener, String filter)
+      throws IOException {
     Path home = DISTRIBUTIONS.resolve("apache-tomcat-" + Build.TOMCAT);
     copyTree(home.resolve("conf"), base.resolve("conf"));
     Path serverXml = base.resolve("conf/server.xml");
@@ -105,16 +140,10 @@ final class Installations {
         serverXml,
         Files.readString(serverXml)
             .replace("port=\"8005\"", "port=\"-1\"")
+            .replace("<GlobalNamingResources>", listener + "<GlobalNamingResources>")
             .replace("port=\"8080\"", "address=\"127.0.0.1\" port=\"" + port + "\""));
     Files.createDirectories(base.resolve("temp"));
-    Path root = base.resolve("webapps/ROOT");
-    application(root, FILTER);
-    for (Path file :
-        List.of(
-            Build.artifact("core", "graceful-exit-core", ".jar"),
-            Build.artifact("servlet-filter", "graceful-exit-servlet", ".jar"))) {
-      copy(file, root.resolve("WEB-INF/lib").resolve(file.getFileName()));
-    }
+    application(base.resolve("webapps/ROOT"), filter);
     ProcessBuilder command =
         new ProcessBuilder("sh", home.resolve("bin/catalina.sh").toString(), "run");
     command.environment().put("CATALINA_HOME", home.toString());
@@ -124,7 +153,7 @@ final class Installations {
     return command.directory(base.toFile());
   }
 
-  static ProcessBuilder springBoot(Path base, int port) throws IOException {
+  public static ProcessBuilder springBoot(Path base, int port) throws IOException {
     try (Stream<Path> jars = Files.list(Build.ROOT.resolve("spring-boot-fixture/target/Tomcat"))) {
       return java(
           base,
@@ -142,8 +171,10 @@ final class Installations {
   }
 
   private static void application(Path root, String filter) throws IOException {
-    String servlet = BenchmarkServlet.class.getName().replace('.', '/') + ".class";
-    copy(Runs.TARGET.resolve("classes/" + servlet), root.resolve("WEB-INF/classes/" + servlet));
+    for (Class<?> servlet : List.of(BenchmarkServlet.class, Meter.class)) {
+      String file = "classes/" + servlet.getName().replace('.', '/') + ".class";
+      copy(Runs.TARGET.resolve(file), root.resolve("WEB-INF/" + file));
+    }
     Files.writeString(root.resolve("WEB-INF/web.xml"), WEB_XML.formatted(filter));
   }
 
