@@ -30,22 +30,27 @@ module io.gracefulexit {
   exports io.gracefulexit.execution to
       io.gracefulexit.jetty,
       io.gracefulexit.servlet,
+      io.gracefulexit.spring,
       io.gracefulexit.tomcat;
   exports io.gracefulexit.membership to
       io.gracefulexit.jetty,
       io.gracefulexit.servlet,
+      io.gracefulexit.spring,
       io.gracefulexit.tomcat;
   exports io.gracefulexit.host to
       io.gracefulexit.jetty,
       io.gracefulexit.servlet,
+      io.gracefulexit.spring,
       io.gracefulexit.tomcat;
   exports io.gracefulexit.options to
       io.gracefulexit.jetty,
       io.gracefulexit.servlet,
+      io.gracefulexit.spring,
       io.gracefulexit.tomcat;
   exports io.gracefulexit.process to
       io.gracefulexit.jetty,
       io.gracefulexit.servlet,
+      io.gracefulexit.spring,
       io.gracefulexit.tomcat;
   exports io.gracefulexit.websocket to
       io.gracefulexit.jetty,

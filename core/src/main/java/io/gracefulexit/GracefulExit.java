@@ -83,6 +83,18 @@ public interface GracefulExit extends AutoCloseable {
   GracefulExit join(String name, Participant participant);
 
   /**
+   * Makes a framework's own stop part of the drain, such as Javalin's {@code app::stop}. The drain
+   * calls it after {@code drainDelay}, on a thread of its own, and serves on until it begins to
+   * stop a server that has this instance. It is held there while that server drains. The rest of it
+   * is cleanup, and comes before resources close. It is not called if the server's own stop began
+   * the drain. If it throws, an exit code of 0 becomes 1.
+   *
+   * @param name what the log and the report call the framework
+   * @throws IllegalStateException if the drain has begun, or the instance has such a stop already
+   */
+  GracefulExit stopWith(String name, AutoCloseable stop);
+
+  /**
    * Closes the resources after the last request, within {@code cleanupTimeout}, and turns their
    * requests for an exit into a drain with code 1. It does not start them. Groups close in the
    * reverse of the order in which they were given. This replaces a handler that was given to {@link

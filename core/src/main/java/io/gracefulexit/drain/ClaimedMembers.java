@@ -80,6 +80,19 @@ final class ClaimedMembers {
         });
   }
 
+  /** Completes when the stop of each member's framework has reached its servers. */
+  CompletableFuture<?> beginStops() {
+    return roster.exclusively(() -> each(members, ClaimedMembers::beginStop));
+  }
+
+  private static CompletableFuture<?> beginStop(Member member) {
+    try {
+      return member.beginStop();
+    } catch (UnsupportedOperationException firstRelease) {
+      return CompletableFuture.completedFuture(null);
+    }
+  }
+
   private CompletableFuture<?> moveOn(List<Member> some) {
     CompletableFuture<?> listenersTold = each(some, member -> member.enter(phase));
     if (phase == Phase.DRAINING) {

@@ -24,7 +24,10 @@ import org.jspecify.annotations.Nullable;
 public final class Drain {
   private static final long PROGRESS_EVERY = TimeUnit.SECONDS.toNanos(3);
 
-  /** How long a slow logger, or a stop port that is about to exit by itself, may hold the exit. */
+  /**
+   * How long a slow logger, or a stop port that is about to exit by itself, may hold the exit, and
+   * how long a framework may take to reach its servers before that counts as a delay.
+   */
   private static final long COURTESY = TimeUnit.SECONDS.toNanos(1);
 
   /** The JVM has no event for a second call of {@code System.exit()}, which blocks for good. */
@@ -83,18 +86,22 @@ public final class Drain {
 
   /** The sequence. Every wait in it is bounded, and other people's code runs on other threads. */
   private Report run() {
-    delay();
+    boolean delayed = delay();
+    awaitFrameworks(delayed);
     CompletableFuture<?> work = awaitWork();
     Ending ending = stopWaiting(work);
     cleanUp(ending, work);
     return reportAndCallBack();
   }
 
-  /** {@code DELAYING}: serves on until the balancer has had time to notice, or traffic stops. */
-  private void delay() {
-    long end = options.nanos(Option.DRAIN_DELAY);
+  /**
+   * {@code DELAYING}: serves on until the balancer has had time to notice, or traffic stops.
+   * Returns whether there was a delay.
+   */
+  private boolean delay() {
+    long end = options.delayAfter(trigger.name()).toNanos();
     if (end == 0 || trigger.skipsDelay() || members.list().isEmpty()) {
-      return;
+      return false;
     }
     enter(Phase.DELAYING);
     log.info(LogLines.delaying(trigger, options.get(Option.DRAIN_DELAY)));
@@ -106,6 +113,24 @@ public final class Drain {
       until =
           Math.min(end, traffic.map(time -> time - deadlines.began).reduce(0, Math::max) + quiet);
     } while (deadlines.elapsed() < until && !deadlines.awaitUntil(forced, until));
+    return true;
+  }
+
+  /**
+   * Begins the frameworks' own stops, and serves on until they reach their servers, as those
+   * servers would without this library. The requests keep at least half of the time that is left.
+   */
+  private void awaitFrameworks(boolean delayed) {
+    CompletableFuture<?> reached = CompletableFuture.anyOf(members.beginStops(), forced);
+    long end = (deadlines.elapsed() + deadlines.work) / 2;
+    if (!reached.isDone()
+        && !deadlines.awaitUntil(reached, Math.min(end, deadlines.elapsed() + COURTESY))) {
+      if (!delayed) {
+        enter(Phase.DELAYING);
+      }
+      log.info(LogLines.awaitingFramework(trigger));
+      deadlines.awaitUntil(reached, end);
+    }
   }
 
   /**

@@ -29,6 +29,10 @@ final class LogLines {
         .formatted(trigger.name(), Durations.format(delay));
   }
 
+  static String awaitingFramework(Trigger trigger) {
+    return "DELAYING (" + trigger.name() + "): still serving until the framework stops its server";
+  }
+
   static String draining(Trigger trigger, @Nullable Duration timeLeft) {
     return "DRAINING (" + trigger.name() + "): finishing the work in flight; " + deadline(timeLeft);
   }

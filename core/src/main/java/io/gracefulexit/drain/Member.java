@@ -52,6 +52,12 @@ public interface Member {
   /** When a request last came during {@code DELAYING}, by {@link System#nanoTime}. */
   long lastTraffic();
 
+  /**
+   * Calls the stop of the member's framework, if it has one. Completes when that stop has reached
+   * the servers. Release 1.0.0 lacks this method. Call it inside {@link Roster#exclusively}.
+   */
+  CompletableFuture<?> beginStop();
+
   /** Completes when the member's hosts and participants have no work left. */
   CompletableFuture<?> drain(CompletableFuture<?> listenersTold);
 

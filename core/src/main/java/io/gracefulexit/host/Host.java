@@ -7,8 +7,8 @@ import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A container's side of the drain: one Jetty server or one filter, from one start to the next stop.
- * It reports what the container sees, and does what it is told.
+ * A container's side of the drain: one server, one filter or one Spring context, from one start to
+ * the next stop. It reports what the container sees, and does what it is told.
  *
  * <p>{@link #delay}, {@link #drain}, {@link #cut} and {@link #stop} are called at most once each,
  * on threads of their own. The others must not block.
@@ -53,6 +53,14 @@ public interface Host {
    */
   CompletableFuture<?> drain(CompletableFuture<?> listenersTold);
 
+  /**
+   * Completes at the next moment when no task is left that a request may have started in the
+   * background. The drain asks after the last request.
+   */
+  default CompletableFuture<?> backgroundTasks() {
+    return CompletableFuture.completedFuture(null);
+  }
+
   /** The requests that the application has started and not finished. */
   List<InFlight> requests();
 
@@ -72,6 +80,9 @@ public interface Host {
 
   /** Closes whatever remains. */
   void cut();
+
+  /** Cleanup has begun, and a framework is about to stop the container. May block. */
+  default void beforeStop() {}
 
   /**
    * Stops the container, where that is possible. It may be stopping already.

@@ -113,6 +113,19 @@ final class HostAttachment implements Attachment {
     return Stream.concat(host.otherWork().stream(), deliveries.describe(afresh).stream()).toList();
   }
 
+  /** Does what must come before the container's stop, which a framework is about to make. */
+  CompletableFuture<?> prepareToStop(boolean cut, Steps cleanup) {
+    return cleanup.run(
+        host.name(),
+        Steps.Listed.UNLESS_DONE,
+        () -> {
+          if (cut) {
+            host.cut();
+          }
+          host.beforeStop();
+        });
+  }
+
   CompletableFuture<?> stop(boolean cut, Steps cleanup) {
     return cleanup.runAsync(host.name(), Steps.Listed.ALWAYS, () -> stop(cut));
   }
@@ -195,11 +208,7 @@ final class HostAttachment implements Attachment {
       if (membership.drainForStop(this, stop)) {
         beganDrain = true;
       }
-      // This thread is about to wait for the drain, so the drain must not wait for this thread.
-      // Once cleanup has begun the thread goes on at once, and its work need not be given up.
-      if (member.phase().compareTo(Phase.CLEANING_UP) < 0) {
-        member.abandon(Thread.currentThread());
-      }
+      member.abandonWaitingCaller();
       platform.await(mayStop, Platform.FOREVER);
     }
   }

@@ -5,6 +5,7 @@ import io.gracefulexit.Hold;
 import io.gracefulexit.Participant;
 import io.gracefulexit.Phase;
 import io.gracefulexit.Report;
+import io.gracefulexit.application.FrameworkStop;
 import io.gracefulexit.drain.Trigger;
 import io.gracefulexit.execution.Log;
 import io.gracefulexit.execution.Platform;
@@ -21,6 +22,7 @@ import org.jspecify.annotations.Nullable;
 /** The implementation of {@link GracefulExit}, to which adapters attach their containers. */
 public final class Instance implements GracefulExit {
   private final Membership membership;
+  private volatile boolean belongsToFramework;
 
   /**
    * @param parent the id of the server that this instance's application is deployed in, or null
@@ -49,7 +51,7 @@ public final class Instance implements GracefulExit {
 
   /** Makes an instance for one application in the server, to end when that is undeployed. */
   public Instance inside(Attachment server) {
-    Options options = membership.options.withoutCallback().withoutDelay();
+    Options options = membership.options.forApplication();
     return new Instance(
         new Membership(options, membership.process, membership.log.warningsOnly(), server.id()));
   }
@@ -61,6 +63,24 @@ public final class Instance implements GracefulExit {
    */
   public Attachment attach(Host host) {
     return membership.attach(host);
+  }
+
+  /** Adds a framework that manages this instance, and starts this instance if need be. */
+  public FrameworkAttachment attachFramework(Host host, AutoCloseable stop) {
+    stopWith(host.name(), stop);
+    belongsToFramework = true;
+    return new FrameworkAttachment(membership.attach(host), membership);
+  }
+
+  /**
+   * Makes an instance that the application installed by hand a part of this one, which then keeps
+   * its callback, listeners and resources. Returns false unless a framework manages this instance.
+   */
+  public boolean adopt(Instance other) {
+    if (belongsToFramework && !other.equals(this)) {
+      other.membership.startInside(membership);
+    }
+    return belongsToFramework;
   }
 
   @Override
@@ -121,6 +141,14 @@ public final class Instance implements GracefulExit {
   public GracefulExit join(String name, Participant participant) {
     membership.addParticipant(
         Objects.requireNonNull(name, "name"), Objects.requireNonNull(participant, "participant"));
+    return this;
+  }
+
+  @Override
+  public GracefulExit stopWith(String name, AutoCloseable stop) {
+    membership.setFramework(
+        new FrameworkStop.Framework(
+            Objects.requireNonNull(name, "name"), Objects.requireNonNull(stop, "stop")));
     return this;
   }
 

@@ -7,6 +7,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import io.gracefulexit.Phase;
 import io.gracefulexit.Report;
 import io.gracefulexit.Report.Step;
+import io.gracefulexit.application.FrameworkStop;
 import io.gracefulexit.application.Holds;
 import io.gracefulexit.application.Registrations;
 import io.gracefulexit.drain.Member;
@@ -40,19 +41,20 @@ final class LocalMember implements Member {
 
   final Leader leader;
   final Holds holds;
+  final FrameworkStop framework;
+  final Steps cleanup;
   final CompletableFuture<Report> report = new CompletableFuture<>();
 
   private final Membership membership;
   private final Options options;
   private final Platform platform;
-  private final @Nullable String parent;
   private final Registrations registrations;
   private final Steps awaited;
-  private final Steps cleanup;
   private final AtomicBoolean cleaning = new AtomicBoolean();
   private final CompletableFuture<Void> gatesMoved = new CompletableFuture<>();
   private final CompletableFuture<Void> cleaned = new CompletableFuture<>();
   private volatile Phase phase = Phase.SERVING;
+  private volatile @Nullable String parent;
 
   /** Set once, when a drain claims this member. */
   private volatile @Nullable Claim claim;
@@ -81,6 +83,7 @@ final class LocalMember implements Member {
     this.registrations = registrations;
     this.leader = new Leader(membership, options, () -> membership.leave(this));
     this.holds = new Holds(platform);
+    this.framework = new FrameworkStop(platform);
     this.awaited = new Steps(platform);
     this.cleanup = new Steps(platform);
   }
@@ -99,7 +102,13 @@ final class LocalMember implements Member {
   }
 
   boolean isReady() {
-    return phase == Phase.SERVING && hosts.stream().allMatch(each -> each.host.isStarted());
+    return phase == Phase.SERVING
+        && !framework.isCalled()
+        && hosts.stream().allMatch(each -> each.host.isStarted());
+  }
+
+  void moveInside(String outer) {
+    parent = outer;
   }
 
   long nanosToDeadline() {
@@ -190,15 +199,31 @@ final class LocalMember implements Member {
   }
 
   @Override
+  public CompletableFuture<?> beginStop() {
+    return framework.begin(registrations.framework().get(), awaited);
+  }
+
+  /**
+   * The framework's stop begins only here for a latecomer, or under a leader with release 1.0.0.
+   */
+  @Override
   public CompletableFuture<?> drain(CompletableFuture<?> listenersTold) {
     return allOf(
+        beginStop(),
         each(tracking(), host -> host.drain(listenersTold, awaited)),
         registrations.participants().drain(awaited));
   }
 
+  /** A background task may still take a hold, and a holder may still start such a task. */
   @Override
   public CompletableFuture<?> releaseHolds() {
-    return holds.awaitNone();
+    return backgroundTasks()
+        .thenCompose(none -> holds.awaitNone())
+        .thenCompose(none -> backgroundTasks());
+  }
+
+  private CompletableFuture<?> backgroundTasks() {
+    return each(tracking(), each -> each.host.backgroundTasks());
   }
 
   @Override
@@ -211,6 +236,7 @@ final class LocalMember implements Member {
             : new IllegalStateException("It called System.exit() or stopped the server");
     awaited.abandon(thread, failure);
     cleanup.abandon(thread, failure);
+    framework.abandon(thread, failure);
     registrations.listeners().abandon(thread);
     tracking().forEach(each -> each.host.abandonStart(thread));
     // The requests are abandoned only after the gates have left SERVING, because until then a gate
@@ -218,18 +244,47 @@ final class LocalMember implements Member {
     gatesMoved.thenRun(() -> requestsOn(thread).forEach(InFlight::abandon));
   }
 
+  /**
+   * The current thread is about to wait for the drain, so the drain must not wait for that thread.
+   * Nothing need be given up once cleanup has begun, or for the framework's stop, which is meant to
+   * wait.
+   */
+  void abandonWaitingCaller() {
+    if (phase.compareTo(Phase.CLEANING_UP) < 0 && !framework.runsOn(Thread.currentThread())) {
+      abandon(Thread.currentThread());
+    }
+  }
+
   @Override
   public CompletableFuture<?> cleanUp(boolean cut) {
     if (!cleaning.getAndSet(true)) {
       hosts.stream().filter(host -> !tracking().contains(host)).forEach(HostAttachment::allowStop);
-      allOf(
-              each(tracking(), host -> host.stop(cut, cleanup)),
-              registrations.participants().stop(cleanup))
+      (framework.isCalled() ? stopThroughFramework(cut) : stopDirectly(cut))
           .thenRun(() -> hosts.forEach(HostAttachment::stopTimer))
           .thenCompose(stopped -> registrations.resources().close(cleanup))
           .thenRun(() -> cleaned.complete(null));
     }
     return cleaned;
+  }
+
+  private CompletableFuture<?> stopDirectly(boolean cut) {
+    framework.release();
+    return allOf(
+        each(tracking(), host -> host.stop(cut, cleanup)),
+        registrations.participants().stop(cleanup));
+  }
+
+  /** The participants stop first, because the framework closes what they use. */
+  private CompletableFuture<?> stopThroughFramework(boolean cut) {
+    return allOf(
+            each(tracking(), host -> host.prepareToStop(cut, cleanup)),
+            registrations.participants().stop(cleanup))
+        .thenCompose(
+            prepared -> {
+              hosts.forEach(HostAttachment::allowStop);
+              return framework.finish(cleanup);
+            })
+        .thenCompose(finished -> each(tracking(), host -> host.stop(false, cleanup)));
   }
 
   @Override
@@ -274,8 +329,12 @@ final class LocalMember implements Member {
       membership.leave(this);
     }
     phase = Phase.EXITED;
-    hosts.forEach(HostAttachment::allowStop);
-    // Stragglers that are left to finish keep their timer until the cleanup that follows them.
+    // Stragglers that are left to finish keep their framework and their timer until the cleanup
+    // that follows them.
+    if (!framework.isCalled() || cleaning.get() || result.outcome() != Report.Outcome.TIMED_OUT) {
+      hosts.forEach(HostAttachment::allowStop);
+      framework.release();
+    }
     if (cleaning.get()) {
       hosts.forEach(HostAttachment::stopTimer);
     }

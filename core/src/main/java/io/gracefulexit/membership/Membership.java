@@ -2,6 +2,7 @@ package io.gracefulexit.membership;
 
 import io.gracefulexit.Participant;
 import io.gracefulexit.Phase;
+import io.gracefulexit.application.FrameworkStop;
 import io.gracefulexit.application.Registrations;
 import io.gracefulexit.drain.Drain;
 import io.gracefulexit.drain.Member;
@@ -128,6 +129,24 @@ final class Membership implements Roster {
     }
   }
 
+  void setFramework(FrameworkStop.Framework framework) {
+    synchronized (LOCK) {
+      refuseDuringDrain("stop with " + framework.name());
+      if (!registrations.framework().compareAndSet(null, framework)) {
+        throw new IllegalStateException(
+            "graceful-exit: this instance has a framework's stop already");
+      }
+    }
+  }
+
+  /** Starts this instance as a part of another, whose drains it then shares. */
+  void startInside(Membership outer) {
+    synchronized (LOCK) {
+      current.moveInside(outer.id);
+      start();
+    }
+  }
+
   void addResources(Resources resources, Consumer<Throwable> onExitRequest) {
     synchronized (LOCK) {
       if (current.phase() == Phase.CLEANING_UP) {
@@ -155,6 +174,16 @@ final class Membership implements Roster {
     }
   }
 
+  /** Starts the drain for a stop that the application has asked of its framework. */
+  void drainForFramework(LocalMember member, Trigger trigger, boolean wholeProcess) {
+    synchronized (LOCK) {
+      if (!member.isClaimed() && (wholeProcess || process.isExiting())) {
+        leader().trigger(trigger, false);
+      }
+      drainAlone(trigger, member);
+    }
+  }
+
   /** Starts the drain for a container's own stop. Returns false if another drain has the host. */
   boolean drainForStop(HostAttachment host, Trigger trigger) {
     synchronized (LOCK) {
@@ -163,6 +192,7 @@ final class Membership implements Roster {
         leader().trigger(trigger, false);
       }
       if (member.isClaimed()) {
+        member.framework.serverStops();
         return false;
       }
       if (member.hosts.stream().anyMatch(other -> !other.equals(host) && other.tracksRequests())) {
@@ -174,6 +204,7 @@ final class Membership implements Roster {
         process.add(member);
       }
       host.stopsAs(member);
+      member.framework.serverStops();
       return drainAlone(trigger, member);
     }
   }
@@ -237,6 +268,7 @@ final class Membership implements Roster {
       return false;
     }
     process.add(member);
+    options.warnings().forEach(log::warn);
     try {
       if (earlier.isEmpty()) {
         member.leader.takeTriggers();

@@ -99,6 +99,11 @@ public record Option<T>(String name, String defaultText, Syntax<T> syntax) {
     return name.hashCode();
   }
 
+  /** The name as a Spring property has it, without the prefix. */
+  public String dashedName() {
+    return name.replaceAll("([A-Z])", "-$1").toLowerCase(Locale.ROOT);
+  }
+
   /** The name as an environment variable has it, without the prefix. */
   String upperName() {
     return name.replaceAll("([A-Z])", "_$1").toUpperCase(Locale.ROOT);

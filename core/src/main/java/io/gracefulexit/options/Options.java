@@ -3,13 +3,17 @@ package io.gracefulexit.options;
 import io.gracefulexit.text.Printable;
 import java.time.Duration;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Properties;
+import java.util.Set;
+import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** A value for every option, read from all sources and checked. Immutable. */
 public final class Options {
@@ -21,7 +25,13 @@ public final class Options {
       Pattern.compile(
           "(?s).*_SERVICE_(HOST|PORT\\w*)=.*|.*_PORT_[0-9]+_(TCP|UDP|SCTP)\\w*=.*|.*_PORT=(tcp|udp|sctp)://.*");
 
+  /** Some tools, such as Docker with an env file, pass a value on with its quotes. */
+  private static final Pattern QUOTED = Pattern.compile("(?s)\"(.*)\"|'(.*)'");
+
   private final Map<String, Object> values = new HashMap<>();
+  private final Set<String> setByUser = new HashSet<>();
+  private final Map<String, String> warnings = new TreeMap<>();
+  private boolean delaysOnlySignals;
 
   /** Begins with every option at its default. */
   private Options() {
@@ -49,17 +59,45 @@ public final class Options {
     environment.forEach(
         (name, value) -> {
           if (name.startsWith(VARIABLE_PREFIX)
-              && !SERVICE_LINK.matcher(name + "=" + value).matches()) {
+              && !SERVICE_LINK.matcher(name + "=" + value).matches()
+              && !isStarterSwitch(name, value)) {
             options.set(VARIABLE_PREFIX, name, Option::upperName, value);
           }
         });
     for (String name : system.stringPropertyNames()) {
-      if (name.startsWith(PROPERTY_PREFIX)) {
+      if (name.startsWith(PROPERTY_PREFIX)
+          && !isStarterSwitch(name, system.getProperty(name, ""))) {
         options.set(PROPERTY_PREFIX, name, Option::name, system.getProperty(name, ""));
       }
     }
-    options.refuseContradictions();
-    return options;
+    return options.checked();
+  }
+
+  /** The Spring Boot starter has a property "enabled". If it is false, no options are read. */
+  private static boolean isStarterSwitch(String name, String value) {
+    return (name.equals(VARIABLE_PREFIX + "ENABLED") || name.equals(PROPERTY_PREFIX + "enabled"))
+        && value.equalsIgnoreCase("true");
+  }
+
+  /**
+   * Sets options whose names have dashes, as Spring's do. The result is not yet {@link #checked}.
+   */
+  public Options withProperties(String prefix, Map<String, String> given) {
+    Options copy = copy();
+    given.forEach((name, value) -> copy.set(prefix, prefix + name, Option::dashedName, value));
+    return copy;
+  }
+
+  /** Changes the value of an option that the user has not set. */
+  public <T> Options withDefault(Option<T> option, T value) {
+    return isSet(option) ? this : with(option, value);
+  }
+
+  /** As {@link #withDefault} for {@code drainDelay}, but only a signal gets this delay. */
+  public Options withDefaultDelayForSignals(Duration delay) {
+    Options copy = withDefault(Option.DRAIN_DELAY, delay).copy();
+    copy.delaysOnlySignals = !isSet(Option.DRAIN_DELAY);
+    return copy;
   }
 
   public Options withoutCallback() {
@@ -70,15 +108,42 @@ public final class Options {
     return with(Option.ADMIN_PORT, Optional.empty());
   }
 
-  public Options withoutDelay() {
-    return with(Option.DRAIN_DELAY, Duration.ZERO);
+  /** The options of one application in a server, which does the delaying and the warning. */
+  public Options forApplication() {
+    Options copy = withoutCallback().with(Option.DRAIN_DELAY, Duration.ZERO);
+    copy.warnings.clear();
+    return copy;
   }
 
   private <T> Options with(Option<T> option, T value) {
-    Options copy = new Options();
-    copy.values.putAll(values);
+    Options copy = copy();
     copy.values.put(option.name(), value);
     return copy;
+  }
+
+  private Options copy() {
+    Options copy = new Options();
+    copy.values.putAll(values);
+    copy.setByUser.addAll(setByUser);
+    copy.warnings.putAll(warnings);
+    copy.delaysOnlySignals = delaysOnlySignals;
+    return copy;
+  }
+
+  public boolean isSet(Option<?> option) {
+    return setByUser.contains(option.name());
+  }
+
+  /** Lines for the log about values that are valid, but probably not what was meant. */
+  public List<String> warnings() {
+    return List.copyOf(warnings.values());
+  }
+
+  /** The {@code drainDelay} for the trigger of this name. */
+  public Duration delayAfter(String trigger) {
+    return delaysOnlySignals && !trigger.startsWith("SIG")
+        ? Duration.ZERO
+        : get(Option.DRAIN_DELAY);
   }
 
   @SuppressWarnings("unchecked") // Each value came from its own option's reader.
@@ -99,7 +164,10 @@ public final class Options {
       return;
     }
     try {
-      values.put(option.name(), option.syntax().reader().apply(value));
+      values.put(option.name(), option.syntax().reader().apply(unquoted(option, value)));
+      setByUser.add(option.name());
+      warnings.compute(
+          option.name(), (same, earlier) -> doubt(option, key, unquoted(option, value)));
     } catch (RuntimeException e) {
       String shown =
           option.equals(Option.ADMIN_TOKEN) ? "" : " \"" + Printable.of(value.toString()) + "\"";
@@ -111,7 +179,35 @@ public final class Options {
     }
   }
 
-  private void refuseContradictions() {
+  /** A message or a token may have quotes of its own, and keeps them. */
+  private static Object unquoted(Option<?> option, Object value) {
+    boolean freeText = option.equals(Option.REJECTION_MESSAGE) || option.equals(Option.ADMIN_TOKEN);
+    return !freeText && value instanceof String text && QUOTED.matcher(text).matches()
+        ? text.substring(1, text.length() - 1).strip()
+        : value;
+  }
+
+  private @Nullable String doubt(Option<?> option, String key, Object given) {
+    Object value = get(option) instanceof Optional<?> maybe ? maybe.orElse(null) : get(option);
+    if (value instanceof Duration
+        && !option.equals(Option.EXIT_DELAY)
+        && given.toString().matches("[1-9][0-9]{0,2}")) {
+      return "%s=%2$s means %2$s milliseconds. Write %2$ss for seconds, or %2$sms to end this warning."
+          .formatted(key, given);
+    }
+    if (option.equals(Option.SIGNALS) && get(Option.SIGNALS).contains("USR2")) {
+      return key
+          + " has USR2, which the JVM sends to its own threads. Starting a flight recording, for one, will shut the server down. Choose another signal.";
+    }
+    return null;
+  }
+
+  /**
+   * Returns these options.
+   *
+   * @throws IllegalArgumentException if they contradict each other
+   */
+  public Options checked() {
     Duration deadline = get(Option.SUICIDE_TIMEOUT);
     Duration delay = get(Option.DRAIN_DELAY);
     if (!deadline.isZero() && delay.plus(get(Option.CLOSE_SPREAD)).compareTo(deadline) >= 0) {
@@ -130,6 +226,7 @@ public final class Options {
                 .formatted(reply.name()));
       }
     }
+    return this;
   }
 
   private String show(Option<Duration> option) {

@@ -37,7 +37,8 @@ public abstract class ServerHost implements Host {
   private volatile boolean startAbandoned;
   private volatile boolean stopBegan;
   private volatile boolean wasReady;
-  private long leftOnExempt;
+  private volatile long leftOnExempt;
+  private boolean prepared;
 
   /**
    * @param instanceForEachApplication whether each application gets an instance of its own, which
@@ -58,6 +59,14 @@ public abstract class ServerHost implements Host {
 
   /** Whether any connector accepts connections. */
   protected abstract boolean isAccepting();
+
+  /**
+   * The drain is over, and the server's stop comes next.
+   *
+   * @param handlersLeft whether the application still runs something that the drain has given up
+   *     on, and that the server's stop should not wait for again
+   */
+  protected abstract void prepareToStop(boolean handlersLeft);
 
   /** Makes the server's own stop, which calls {@link #stopping} and {@link #ended}. */
   protected abstract void stopServer() throws Exception;
@@ -98,18 +107,23 @@ public abstract class ServerHost implements Host {
   /**
    * The server is about to stop, also if the drain is what stops it. Blocks until the stop may go
    * on.
-   *
-   * @return whether the application still runs something that the drain has given up on, and that
-   *     the server's stop should not wait for again
    */
-  protected final boolean stopping(String trigger, Attachment.Stop kind) {
+  protected final void stopping(String trigger, Attachment.Stop kind) {
     stopBegan = true;
     // A dry run stops with no word that the start has ended.
     started.complete(null);
-    Attachment attached = Objects.requireNonNull(attachment);
-    attached.stopping(trigger, kind);
-    leftOnExempt = connectors(true).isEmpty() ? 0 : drainExempt(attached);
-    return connectors().stream().anyMatch(TrackedConnector::hasUnfinishedHandlers);
+    Objects.requireNonNull(attachment).stopping(trigger, kind);
+    beforeStop();
+  }
+
+  @Override
+  public final synchronized void beforeStop() {
+    if (!prepared) {
+      prepared = true;
+      leftOnExempt =
+          connectors(true).isEmpty() ? 0 : drainExempt(Objects.requireNonNull(attachment));
+      prepareToStop(connectors().stream().anyMatch(TrackedConnector::hasUnfinishedHandlers));
+    }
   }
 
   /**

@@ -20,9 +20,9 @@ public final class JettyGracefulExit {
   }
 
   /**
-   * Installs the instance, before the server starts. From each start on, a trigger drains the
-   * server and then stops it, and {@code Server.stop()} drains it first. Several servers may share
-   * one instance.
+   * Installs the instance, before the server starts or from a listener's {@code lifeCycleStarting}.
+   * From each start on, a trigger drains the server and then stops it, and {@code Server.stop()}
+   * drains it first. Several servers may share one instance.
    *
    * @return the instance
    * @throws IllegalStateException if the server is running, or has graceful-exit already

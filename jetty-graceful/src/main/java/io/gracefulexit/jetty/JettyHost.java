@@ -53,9 +53,14 @@ final class JettyHost extends ServerHost {
             .anyMatch(
                 frame -> frame.getClassName().startsWith("org.eclipse.jetty.server.Shutdown"));
     boolean exits = byStopPort && !"false".equalsIgnoreCase(System.getProperty("STOP.EXIT"));
-    if (stopping(
+    stopping(
         byStopPort ? "the stop port" : "Server.stop()",
-        exits ? Attachment.Stop.BEFORE_EXIT : Attachment.Stop.SERVING)) {
+        exits ? Attachment.Stop.BEFORE_EXIT : Attachment.Stop.SERVING);
+  }
+
+  @Override
+  protected void prepareToStop(boolean handlersLeft) {
+    if (handlersLeft) {
       settings.shortenStopTimeouts(server);
     }
   }

@@ -30,12 +30,15 @@ final class ServerConnectors implements Container.Listener {
   }
 
   void watch() {
-    ServerHost.checkExempt(
-        attachment,
-        Arrays.stream(server.getConnectors())
-            .map(Connector::getName)
-            .filter(Objects::nonNull)
-            .toList());
+    // Spring Boot's server starts with no connectors, so their names can't be checked here.
+    if (server.getConnectors().length > 0) {
+      ServerHost.checkExempt(
+          attachment,
+          Arrays.stream(server.getConnectors())
+              .map(Connector::getName)
+              .filter(Objects::nonNull)
+              .toList());
+    }
     server.addEventListener(this);
   }
 

@@ -2,8 +2,11 @@ package io.gracefulexit.jetty;
 
 import io.gracefulexit.membership.Instance;
 import java.io.IOException;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import org.eclipse.jetty.server.Connector;
+import org.eclipse.jetty.server.Handler;
 import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.util.component.Dumpable;
 import org.eclipse.jetty.util.component.LifeCycle;
@@ -23,14 +26,32 @@ final class ServerLifeCycle implements LifeCycle.Listener, Dumpable {
   }
 
   static void install(Server server, Instance instance, boolean instanceForEachApplication) {
-    if (server.isRunning()) {
+    if (server.isRunning() && !hasOnlyAnnouncedItsStart(server)) {
       throw new IllegalStateException(
-          "graceful-exit: install it before Server.start(), so that it sees every connection");
+          "graceful-exit: install it before Server.start(), or from a LifeCycle.Listener's lifeCycleStarting, so that it sees every connection");
     }
-    if (server.getBean(ServerLifeCycle.class) != null) {
-      throw new IllegalStateException("graceful-exit: this server has it already");
+    ServerLifeCycle earlier = server.getBean(ServerLifeCycle.class);
+    if (earlier != null) {
+      if (earlier.instance.adopt(instance)) {
+        return;
+      }
+      if (!instance.adopt(earlier.instance)) {
+        throw new IllegalStateException("graceful-exit: this server has it already");
+      }
+      server.removeBean(earlier);
     }
-    server.addBean(new ServerLifeCycle(server, instance, instanceForEachApplication));
+    ServerLifeCycle installed = new ServerLifeCycle(server, instance, instanceForEachApplication);
+    server.addBean(installed);
+    if (server.isStarting()) {
+      installed.lifeCycleStarting(server);
+    }
+  }
+
+  /** Dropwizard shows an application its server no earlier than this. */
+  private static boolean hasOnlyAnnouncedItsStart(Server server) {
+    return server.isStarting()
+        && server.getHandlers().stream().noneMatch(Handler::isRunning)
+        && Arrays.stream(server.getConnectors()).noneMatch(Connector::isRunning);
   }
 
   @Override

@@ -95,9 +95,14 @@ final class TomcatHost extends ServerHost {
     boolean byPort = standalone && !drainStops && isCalledByMainThread();
     exitsOnceDestroyed = byPort;
     String trigger = wholeServer ? "Server.stop()" : "Service.stop()";
-    if (stopping(
+    stopping(
         byPort ? "the shutdown port" : trigger,
-        standalone ? Attachment.Stop.BEFORE_EXIT : Attachment.Stop.SERVING)) {
+        standalone ? Attachment.Stop.BEFORE_EXIT : Attachment.Stop.SERVING);
+  }
+
+  @Override
+  protected void prepareToStop(boolean handlersLeft) {
+    if (handlersLeft) {
       watched().forEach(settings::shortenStopTimeout);
       connectors.keySet().forEach(settings::shortenStopTimeout);
     }

@@ -1,0 +1,77 @@
+package io.gracefulexit.membership;
+
+import io.gracefulexit.Report;
+import io.gracefulexit.drain.Trigger;
+import io.gracefulexit.execution.Platform;
+import io.gracefulexit.execution.Steps;
+import io.gracefulexit.host.Attachment;
+import java.util.concurrent.CompletableFuture;
+
+/**
+ * The drain's side of a framework whose adapter can hold the framework's stop by itself, before
+ * that stop touches a server. Safe from any thread.
+ */
+public final class FrameworkAttachment {
+  private final HostAttachment host;
+  private final Membership membership;
+
+  FrameworkAttachment(HostAttachment host, Membership membership) {
+    this.host = host;
+    this.membership = membership;
+  }
+
+  public Attachment host() {
+    return host;
+  }
+
+  /**
+   * The framework's stop has begun. This starts a drain unless one is running, and blocks until the
+   * drain's delay is over.
+   *
+   * @param wholeProcess whether the stop is meant to end the process
+   */
+  public void stopping(String trigger, boolean wholeProcess) {
+    membership.drainForFramework(host.member, Trigger.of(trigger, 0), wholeProcess);
+    host.member.abandonWaitingCaller();
+    await(host.member.framework.begun());
+  }
+
+  /** The framework's stop has done all that comes before the servers, which may now drain. */
+  public void reachedServers() {
+    host.member.framework.reachedServers();
+  }
+
+  /** Blocks until the framework's stop may go on past the servers. */
+  public void awaitCleanup() {
+    await(host.member.framework.released());
+  }
+
+  /** Begins a step of cleanup, which the report names if it fails or does not end. */
+  public Steps.Entry beginStep(String name) {
+    return host.member.cleanup.begin(name, Steps.Listed.UNLESS_DONE);
+  }
+
+  /** Completes when the drain is over, and its report has been logged. */
+  public CompletableFuture<Report> report() {
+    return host.member.report;
+  }
+
+  /** Whether a drain has begun. */
+  public boolean isClaimed() {
+    return host.member.isClaimed();
+  }
+
+  /**
+   * Blocks until the drain is over, unless the drain may be waiting for the caller. That is so for
+   * the library's own threads, and for a shutdown hook, which may have more to stop.
+   */
+  public void awaitReport() {
+    if (!membership.process.isOwnThread() && !membership.process.isExiting()) {
+      await(report());
+    }
+  }
+
+  private void await(CompletableFuture<?> event) {
+    membership.process.await(event, Platform.FOREVER);
+  }
+}
