@@ -16,8 +16,11 @@
     <module>jetty-graceful</module>
     <module>servlet-filter</module>
     <module>tomcat-graceful</module>
+    <module>spring-boot-starter</module>
     <module>war-example</module>
     <module>spring-boot-fixture</module>
+    <module>spring-boot-4-fixture</module>
+    <module>framework-fixture</module>
     <module>integration-tests</module>
     <module>benchmarks</module>
   </modules>
@@ -30,6 +33,8 @@
     <jetty.previous.version>12.0.31</jetty.previous.version>
     <tomcat.version>11.0.24</tomcat.version>
     <tomcat.previous.version>10.1.59</tomcat.previous.version>
+    <spring-boot.version>4.2.0</spring-boot.version>
+    <spring-boot.previous.version>3.5.16</spring-boot.previous.version>
     <!-- The release that this code must stay compatible with, and where it is built. -->
     <released.version>1.0.0</released.version>
     <released.commit>3a2992c01203938f954abd83cd9b70dfe6a53d85</released.commit>
@@ -63,6 +68,11 @@
       <dependency>
         <groupId>io.gracefulexit</groupId>
         <artifactId>graceful-exit-tomcat</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.gracefulexit</groupId>
+        <artifactId>graceful-exit-spring-boot-starter</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

@@ -10,7 +10,7 @@
 
   <artifactId>graceful-exit-spring-boot-fixture</artifactId>
   <name>graceful-exit Spring Boot fixture</name>
-  <description>Two applications for the tests, on the Tomcat and the Jetty that Boot brings.</description>
+  <description>Applications for the tests, and the jars of Spring Boot 3.</description>
 
   <properties>
     <maven.install.skip>true</maven.install.skip>
@@ -22,9 +22,9 @@
       <dependency>
         <groupId>org.springframework.boot</groupId>
         <artifactId>spring-boot-dependencies</artifactId>
-        <version>3.5.16</version>
-        <type>pom</type>
+        <version>${spring-boot.previous.version}</version>
         <scope>import</scope>
+        <type>pom</type>
       </dependency>
     </dependencies>
   </dependencyManagement>
@@ -32,11 +32,15 @@
   <dependencies>
     <dependency>
       <groupId>io.gracefulexit</groupId>
-      <artifactId>graceful-exit-jetty</artifactId>
+      <artifactId>graceful-exit-spring-boot-starter</artifactId>
     </dependency>
     <dependency>
-      <groupId>io.gracefulexit</groupId>
-      <artifactId>graceful-exit-servlet</artifactId>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-devtools</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework</groupId>
+      <artifactId>spring-webflux</artifactId>
     </dependency>
     <dependency>
       <groupId>org.springframework.boot</groupId>
@@ -46,38 +50,38 @@
       <groupId>org.springframework.boot</groupId>
       <artifactId>spring-boot-starter-jetty</artifactId>
     </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-starter-undertow</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-starter-actuator</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-starter-artemis</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.activemq</groupId>
+      <artifactId>artemis-jakarta-server</artifactId>
+    </dependency>
   </dependencies>
 
   <build>
     <plugins>
-      <!-- Boot takes the server that it finds, so each gets a class path without the other. -->
+      <!-- The tests make their class paths from these jars. -->
       <plugin>
         <artifactId>maven-dependency-plugin</artifactId>
-        <configuration>
-          <includeScope>runtime</includeScope>
-        </configuration>
         <executions>
           <execution>
-            <id>tomcat</id>
             <phase>pre-integration-test</phase>
             <goals>
               <goal>copy-dependencies</goal>
             </goals>
             <configuration>
-              <outputDirectory>${project.build.directory}/Tomcat</outputDirectory>
-              <excludeGroupIds>org.eclipse.jetty</excludeGroupIds>
-              <excludeArtifactIds>graceful-exit-jetty</excludeArtifactIds>
-            </configuration>
-          </execution>
-          <execution>
-            <id>jetty</id>
-            <phase>pre-integration-test</phase>
-            <goals>
-              <goal>copy-dependencies</goal>
-            </goals>
-            <configuration>
-              <outputDirectory>${project.build.directory}/Jetty</outputDirectory>
-              <excludeArtifactIds>graceful-exit-servlet,tomcat-embed-core,tomcat-embed-websocket</excludeArtifactIds>
+              <includeScope>runtime</includeScope>
+              <outputDirectory>${project.build.directory}/lib</outputDirectory>
             </configuration>
           </execution>
         </executions>

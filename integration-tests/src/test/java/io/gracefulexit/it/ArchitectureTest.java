@@ -11,6 +11,7 @@ import io.gracefulexit.GracefulExit;
 import io.gracefulexit.GracefulExitBuilder;
 import io.gracefulexit.jetty.JettyGracefulExit;
 import io.gracefulexit.servlet.GracefulExitFilter;
+import io.gracefulexit.spring.GracefulExitCustomizer;
 import io.gracefulexit.tomcat.TomcatGracefulExit;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -30,6 +31,7 @@ class ArchitectureTest {
                 GracefulExit.class,
                 JettyGracefulExit.class,
                 GracefulExitFilter.class,
+                GracefulExitCustomizer.class,
                 TomcatGracefulExit.class));
   }
 

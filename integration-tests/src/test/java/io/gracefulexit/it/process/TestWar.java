@@ -5,12 +5,14 @@ import io.gracefulexit.testkit.Build;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.stream.Stream;
 
 /** Writes an unpacked WAR with the classes of the {@code app} package and its servlet at /*. */
 public final class TestWar {
   private final StringBuilder before = new StringBuilder();
-  private final StringBuilder servletParams = new StringBuilder(params("print=true"));
+  private final List<String> servletParams = new ArrayList<>(List.of("print=true"));
   private boolean filter;
 
   /** Adds the filter and its jars, with options as "name=value". */
@@ -63,8 +65,12 @@ public final class TestWar {
   }
 
   public TestWar servletParam(String param) {
-    servletParams.append(params(param));
+    servletParams.add(param);
     return this;
+  }
+
+  public List<String> servletParams() {
+    return servletParams;
   }
 
   public void writeTo(Path directory) throws IOException {
@@ -101,7 +107,8 @@ public final class TestWar {
           </servlet-mapping>
         </web-app>
         """
-            .formatted(before, TestServlet.class.getName(), servletParams));
+            .formatted(
+                before, TestServlet.class.getName(), params(servletParams.toArray(String[]::new))));
   }
 
   private static String params(String... params) {

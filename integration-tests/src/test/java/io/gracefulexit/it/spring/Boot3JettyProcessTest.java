@@ -1,0 +1,7 @@
+package io.gracefulexit.it.spring;
+
+class Boot3JettyProcessTest extends StarterProcessSuite {
+  Boot3JettyProcessTest() {
+    super(Boot.THREE, Boot.Part.JETTY);
+  }
+}

@@ -1,0 +1,7 @@
+package io.gracefulexit.it.spring;
+
+class Boot3TomcatComparisonTest extends ComparisonSuite {
+  Boot3TomcatComparisonTest() {
+    super(Boot.THREE, Boot.Part.TOMCAT);
+  }
+}

@@ -1,0 +1,7 @@
+package io.gracefulexit.it.spring;
+
+class Boot4TomcatComparisonTest extends ComparisonSuite {
+  Boot4TomcatComparisonTest() {
+    super(Boot.FOUR, Boot.Part.TOMCAT);
+  }
+}

@@ -1,0 +1,27 @@
+package io.gracefulexit.spring;
+
+import io.gracefulexit.Report;
+import org.springframework.boot.ExitCodeGenerator;
+import org.springframework.boot.SpringApplication;
+
+/**
+ * Makes {@code SpringApplication.exit()} return 1 after a drain that was not clean. That method
+ * asks for its code before it closes the context, so the context is closed here. It takes the first
+ * code that is not 0, and asks this generator after the application's own.
+ */
+final class DrainExitCode implements ExitCodeGenerator {
+  private final ContextDrain drain;
+
+  DrainExitCode(ContextDrain drain) {
+    this.drain = drain;
+  }
+
+  @Override
+  public int getExitCode() {
+    if (!Stacks.isInside(Thread.currentThread(), SpringApplication.class.getName(), "exit")) {
+      return 0;
+    }
+    drain.context.close();
+    return drain.attachment.report().thenApply(Report::exitCode).getNow(0);
+  }
+}

@@ -1,0 +1,13 @@
+package io.gracefulexit.spring;
+
+import io.gracefulexit.GracefulExitBuilder;
+
+/**
+ * A bean that changes the options of the starter's instance. The {@code graceful-exit.*} properties
+ * override what it sets. It is created early, before the web server.
+ */
+@FunctionalInterface
+public interface GracefulExitCustomizer {
+  /** Sets options on the builder. */
+  void customize(GracefulExitBuilder builder);
+}

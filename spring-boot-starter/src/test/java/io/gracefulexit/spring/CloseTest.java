@@ -1,0 +1,314 @@
+package io.gracefulexit.spring;
+
+import static org.awaitility.Awaitility.await;
+import static org.hamcrest.MatcherAssert.assertThat;
+import static org.hamcrest.Matchers.contains;
+import static org.hamcrest.Matchers.containsInAnyOrder;
+import static org.hamcrest.Matchers.empty;
+import static org.hamcrest.Matchers.hasSize;
+import static org.hamcrest.Matchers.is;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+
+import io.gracefulexit.GracefulExit;
+import io.gracefulexit.Participant;
+import io.gracefulexit.Phase;
+import io.gracefulexit.Report;
+import jakarta.annotation.PreDestroy;
+import java.lang.management.ManagementFactory;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.Executor;
+import javax.management.ObjectName;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.beans.factory.DisposableBean;
+import org.springframework.beans.factory.InitializingBean;
+import org.springframework.boot.SpringApplication;
+import org.springframework.boot.WebApplicationType;
+import org.springframework.boot.availability.AvailabilityChangeEvent;
+import org.springframework.boot.availability.ReadinessState;
+import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.SmartLifecycle;
+import org.springframework.context.annotation.Bean;
+import org.springframework.core.task.SimpleAsyncTaskExecutor;
+import org.springframework.core.task.TaskExecutor;
+import org.springframework.scheduling.annotation.Async;
+import org.springframework.scheduling.annotation.EnableAsync;
+import org.springframework.scheduling.concurrent.ThreadPoolTaskExecutor;
+
+/** What the close of a context waits for, and what its report says. */
+class CloseTest extends Contexts {
+  private static final RuntimeException BROKEN = new IllegalStateException("Asked to throw");
+
+  static class Pool {
+    @PreDestroy
+    void close() {
+      EVENTS.add("destroyed");
+    }
+  }
+
+  static class BrokenBeans {
+    @Bean
+    Object annotated() {
+      return new Object() {
+        @PreDestroy
+        void end() {
+          throw BROKEN;
+        }
+      };
+    }
+
+    @Bean
+    DisposableBean disposable() {
+      return () -> {
+        throw BROKEN;
+      };
+    }
+
+    @Bean
+    AutoCloseable closeable() {
+      return () -> {
+        throw BROKEN;
+      };
+    }
+
+    @Bean(destroyMethod = "run")
+    Runnable custom() {
+      return () -> {
+        throw BROKEN;
+      };
+    }
+
+    @Bean
+    SmartLifecycle lifecycle() {
+      return new SmartLifecycle() {
+        @Override
+        public void start() {}
+
+        @Override
+        public void stop() {
+          throw BROKEN;
+        }
+
+        @Override
+        public boolean isRunning() {
+          return true;
+        }
+      };
+    }
+  }
+
+  @EnableAsync
+  static class Executors {
+    @Bean
+    ThreadPoolTaskExecutor pool() {
+      return new ThreadPoolTaskExecutor();
+    }
+
+    @Bean
+    SimpleAsyncTaskExecutor simple() {
+      return new SimpleAsyncTaskExecutor();
+    }
+
+    @Bean
+    TaskExecutor taskExecutor() {
+      return task -> new Thread(task).start();
+    }
+
+    @Bean
+    AsyncMethod annotated() {
+      return new AsyncMethod();
+    }
+  }
+
+  static class AsyncMethod {
+    @Async
+    public void run(Runnable task) {
+      task.run();
+    }
+  }
+
+  static class Server {
+    @Bean
+    Participant grpc() {
+      return new Participant() {
+        @Override
+        public CompletionStage<?> drain() {
+          EVENTS.add("drained");
+          return CompletableFuture.completedFuture(null);
+        }
+
+        @Override
+        public void stop() {
+          EVENTS.add("stopped");
+        }
+      };
+    }
+  }
+
+  static class FailsToStart implements InitializingBean {
+    @Override
+    public void afterPropertiesSet() {
+      throw BROKEN;
+    }
+  }
+
+  private static Executor executor(ConfigurableApplicationContext context, String name) {
+    return context.getBean(name) instanceof AsyncMethod method
+        ? method::run
+        : context.getBean(name, Executor.class);
+  }
+
+  private static List<String> failed(List<Report.Step> steps) {
+    return steps.stream().filter(step -> step.failure() != null).map(Report.Step::name).toList();
+  }
+
+  @Test
+  void everyBeanThatThrowsIsNamedAndTheOthersStillClose() {
+    int code = SpringApplication.exit(run(application(Pool.class, BrokenBeans.class)));
+
+    assertThat(code, is(1));
+    assertThat(EVENTS, contains("destroyed"));
+    assertThat(
+        failed(REPORTS.get(0).cleanup()),
+        containsInAnyOrder(
+            "bean annotated",
+            "bean disposable",
+            "bean closeable",
+            "bean custom",
+            "the stop of bean lifecycle"));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"pool", "simple", "annotated"})
+  void tasksAndTheTasksThatTheyStartFinishBeforeBeansAreDestroyed(String name) {
+    ConfigurableApplicationContext context = run(application(Executors.class, Pool.class));
+    Executor executor = executor(context, name);
+    executor.execute(
+        () -> {
+          pause(300);
+          executor.execute(
+              () -> {
+                pause(300);
+                EVENTS.add("task ended");
+              });
+        });
+
+    context.close();
+
+    assertThat(EVENTS, contains("task ended", "destroyed"));
+    assertThat(REPORTS.get(0).outcome(), is(Report.Outcome.CLEAN));
+  }
+
+  @ParameterizedTest
+  @CsvSource({"pool,a task of pool", "simple,a task of simple", "annotated,@Async annotated.run()"})
+  void stuckTaskIsNamedAndIsNotWaitedForAgain(String name, String named) {
+    ConfigurableApplicationContext context =
+        run(
+            application(Executors.class, Pool.class),
+            "graceful-exit.suicide-timeout=500ms",
+            "spring.lifecycle.timeout-per-shutdown-phase=10m");
+    CompletableFuture<Void> mayEnd = new CompletableFuture<>();
+    executor(context, name).execute(mayEnd::join);
+
+    context.close();
+
+    mayEnd.complete(null);
+    assertThat(EVENTS, contains("destroyed"));
+    assertThat(failed(REPORTS.get(0).awaited()), contains(named));
+    assertThat(REPORTS.get(0).exitCode(), is(1));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"pool", "simple", "annotated"})
+  void taskMayCloseItsOwnContext(String name) {
+    ConfigurableApplicationContext context =
+        run(
+            application(Executors.class, Pool.class),
+            "spring.lifecycle.timeout-per-shutdown-phase=10m");
+
+    executor(context, name).execute(context::close);
+
+    await().until(() -> !context.isActive());
+    assertThat(REPORTS.get(0).outcome(), is(Report.Outcome.CLEAN));
+  }
+
+  @Test
+  void drainClosesTheContextAfterItsParticipants() throws Exception {
+    ConfigurableApplicationContext context = run(application(Server.class, Pool.class));
+
+    Report report = context.getBean(GracefulExit.class).drain().get();
+
+    assertThat(EVENTS, contains("drained", "stopped", "destroyed"));
+    assertThat(report.outcome(), is(Report.Outcome.CLEAN));
+    assertThat(context.isActive(), is(false));
+  }
+
+  @Test
+  void readinessFollowsSpringBoots() throws Exception {
+    ConfigurableApplicationContext context = run(application());
+    ObjectName bean =
+        ManagementFactory.getPlatformMBeanServer()
+            .queryNames(new ObjectName("io.gracefulexit:*"), null)
+            .iterator()
+            .next();
+    assertThat(ManagementFactory.getPlatformMBeanServer().getAttribute(bean, "Ready"), is(true));
+
+    AvailabilityChangeEvent.publish(context, ReadinessState.REFUSING_TRAFFIC);
+
+    assertThat(ManagementFactory.getPlatformMBeanServer().getAttribute(bean, "Ready"), is(false));
+  }
+
+  @Test
+  void contextThatIsStoppedAndStartedIsNotDrained() {
+    ConfigurableApplicationContext context = run(application());
+
+    context.stop();
+    context.start();
+
+    assertThat(context.getBean(GracefulExit.class).phase(), is(Phase.SERVING));
+  }
+
+  @Test
+  void closingOneOfTwoContextsLeavesTheOtherAlone() {
+    ConfigurableApplicationContext first = run(application());
+    ConfigurableApplicationContext second = run(application());
+
+    first.close();
+
+    assertThat(REPORTS, hasSize(1));
+    assertThat(second.getBean(GracefulExit.class).phase(), is(Phase.SERVING));
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void childClosesBeforeItsParentInOneDrain(boolean byDrain) throws Exception {
+    ConfigurableApplicationContext child =
+        run(
+            application(Pool.class)
+                .child(Server.class, WithStarter.class)
+                .web(WebApplicationType.NONE));
+    ConfigurableApplicationContext parent = (ConfigurableApplicationContext) child.getParent();
+
+    if (byDrain) {
+      child.getBean(GracefulExit.class).drain().get();
+    } else {
+      parent.close();
+    }
+
+    assertThat(EVENTS, contains("drained", "stopped", "destroyed"));
+    assertThat(REPORTS.get(0).toString(), REPORTS.get(0).outcome(), is(Report.Outcome.CLEAN));
+    assertThat(Set.copyOf(REPORTS), hasSize(1));
+  }
+
+  @Test
+  void startThatFailsReportsNothing() {
+    assertThrows(Exception.class, () -> run(application(FailsToStart.class)));
+
+    assertThat(REPORTS, is(empty()));
+  }
+}
