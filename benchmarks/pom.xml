@@ -15,7 +15,6 @@
   <properties>
     <maven.install.skip>true</maven.install.skip>
     <maven.deploy.skip>true</maven.deploy.skip>
-    <spring-boot.version>3.5.16</spring-boot.version>
     <jmh.version>1.37</jmh.version>
   </properties>
 
@@ -61,7 +60,7 @@
     <dependency>
       <groupId>org.springframework.boot</groupId>
       <artifactId>spring-boot-autoconfigure</artifactId>
-      <version>${spring-boot.version}</version>
+      <version>${spring-boot.previous.version}</version>
       <scope>provided</scope>
     </dependency>
     <dependency>

@@ -50,6 +50,13 @@
       <version>2.4</version>
       <scope>test</scope>
     </dependency>
+    <!-- Jetty brings SLF4J, which Spring then logs to. The tests read the JDK's log. -->
+    <dependency>
+      <groupId>org.slf4j</groupId>
+      <artifactId>slf4j-jdk14</artifactId>
+      <version>2.0.17</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>

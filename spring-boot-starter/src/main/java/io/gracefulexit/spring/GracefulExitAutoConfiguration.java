@@ -51,6 +51,7 @@ public final class GracefulExitAutoConfiguration {
         GracefulExit exit,
         BackgroundTasks tasks,
         LastBean last) {
+      StarterOptions.warnOfUnusedProperties(Instance.of(exit).options(), context.getEnvironment());
       return new ContextDrain(context, Instance.of(exit), tasks, last);
     }
 

@@ -8,7 +8,9 @@ import java.time.Duration;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import org.apache.commons.logging.LogFactory;
 import org.springframework.boot.cloud.CloudPlatform;
 import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.context.ConfigurableApplicationContext;
@@ -50,6 +52,19 @@ final class StarterOptions {
       return withDefaults(given, environment, web, isInTest()).checked();
     } catch (IllegalArgumentException e) {
       throw new BadOptionException(e);
+    }
+  }
+
+  /** A {@code GracefulExit} bean that the application has built gets none of the properties. */
+  static void warnOfUnusedProperties(Options options, Environment environment) {
+    Map<String, String> given = OptionProperties.find(environment);
+    for (Option<?> option : Option.ALL) {
+      if (!options.isSet(option) && !given.getOrDefault(option.dashedName(), "").isBlank()) {
+        LogFactory.getLog("io.gracefulexit")
+            .warn(
+                "graceful-exit: %s%s has no effect on the application's own GracefulExit bean. Replace that bean with a GracefulExitCustomizer."
+                    .formatted(OptionProperties.PREFIX, option.dashedName()));
+      }
     }
   }
 

@@ -24,6 +24,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -117,6 +118,27 @@ class OptionsTest extends Contexts {
     assertThat(
         new BadOptionException.Analyzer().analyze(failure).getDescription(),
         containsString(message));
+  }
+
+  static class OwnInstance {
+    @Bean
+    GracefulExit own() {
+      return GracefulExit.builder().exitProcess(false).option("signals", "none").build();
+    }
+  }
+
+  @Test
+  void propertyThatAnOwnInstanceWontGetIsNamedInTheLog() {
+    List<String> lines = new CopyOnWriteArrayList<>();
+    java.util.logging.Logger logger = java.util.logging.Logger.getLogger("io.gracefulexit");
+    logger.setFilter(line -> lines.add(line.getMessage()));
+    try {
+      run(application(OwnInstance.class), "graceful-exit.retry-after=3s");
+    } finally {
+      logger.setFilter(null);
+    }
+
+    assertThat(lines, hasItem(containsString("graceful-exit.retry-after has no effect")));
   }
 
   @Test

@@ -2,6 +2,7 @@ package io.gracefulexit.benchmarks.process;
 
 import io.gracefulexit.benchmarks.app.BenchmarkServlet;
 import io.gracefulexit.benchmarks.app.Meter;
+import io.gracefulexit.testkit.BootJars;
 import io.gracefulexit.testkit.Build;
 import io.gracefulexit.testkit.ServerProcess;
 import java.io.IOException;
@@ -11,6 +12,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -154,20 +156,18 @@ public final class Installations {
   }
 
   public static ProcessBuilder springBoot(Path base, int port) throws IOException {
-    try (Stream<Path> jars = Files.list(Build.ROOT.resolve("spring-boot-fixture/target/Tomcat"))) {
-      return java(
-          base,
-          "-cp",
-          jars.filter(jar -> !jar.getFileName().toString().startsWith("graceful-exit"))
-              .map(Path::toString)
-              .collect(Collectors.joining(":", Runs.TARGET + "/classes:", "")),
-          "io.gracefulexit.benchmarks.app.SpringBootServer",
-          "--server.address=127.0.0.1",
-          "--server.port=" + port,
-          "--server.tomcat.accept-count=1024",
-          "--server.shutdown=graceful",
-          "--spring.lifecycle.timeout-per-shutdown-phase=30s");
-    }
+    return java(
+        base,
+        "-cp",
+        BootJars.of(BootJars.THREE, Set.of(BootJars.TOMCAT)).stream()
+            .map(Path::toString)
+            .collect(Collectors.joining(":", Runs.TARGET + "/classes:", "")),
+        "io.gracefulexit.benchmarks.app.SpringBootServer",
+        "--server.address=127.0.0.1",
+        "--server.port=" + port,
+        "--server.tomcat.accept-count=1024",
+        "--server.shutdown=graceful",
+        "--spring.lifecycle.timeout-per-shutdown-phase=30s");
   }
 
   private static void application(Path root, String filter) throws IOException {

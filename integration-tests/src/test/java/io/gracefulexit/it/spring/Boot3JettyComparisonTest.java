@@ -1,7 +1,9 @@
 package io.gracefulexit.it.spring;
 
+import io.gracefulexit.testkit.BootJars;
+
 class Boot3JettyComparisonTest extends ComparisonSuite {
   Boot3JettyComparisonTest() {
-    super(Boot.THREE, Boot.Part.JETTY);
+    super(BootJars.THREE, BootJars.JETTY);
   }
 }

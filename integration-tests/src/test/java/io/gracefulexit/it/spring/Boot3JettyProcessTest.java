@@ -1,7 +1,9 @@
 package io.gracefulexit.it.spring;
 
+import io.gracefulexit.testkit.BootJars;
+
 class Boot3JettyProcessTest extends StarterProcessSuite {
   Boot3JettyProcessTest() {
-    super(Boot.THREE, Boot.Part.JETTY);
+    super(BootJars.THREE, BootJars.JETTY);
   }
 }

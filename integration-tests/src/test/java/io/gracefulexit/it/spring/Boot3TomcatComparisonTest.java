@@ -1,7 +1,9 @@
 package io.gracefulexit.it.spring;
 
+import io.gracefulexit.testkit.BootJars;
+
 class Boot3TomcatComparisonTest extends ComparisonSuite {
   Boot3TomcatComparisonTest() {
-    super(Boot.THREE, Boot.Part.TOMCAT);
+    super(BootJars.THREE, BootJars.TOMCAT);
   }
 }

@@ -1,7 +1,9 @@
 package io.gracefulexit.it.spring;
 
+import io.gracefulexit.testkit.BootJars;
+
 class Boot3TomcatProcessTest extends StarterProcessSuite {
   Boot3TomcatProcessTest() {
-    super(Boot.THREE, Boot.Part.TOMCAT);
+    super(BootJars.THREE, BootJars.TOMCAT);
   }
 }

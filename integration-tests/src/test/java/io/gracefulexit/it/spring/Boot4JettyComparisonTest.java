@@ -1,7 +1,9 @@
 package io.gracefulexit.it.spring;
 
+import io.gracefulexit.testkit.BootJars;
+
 class Boot4JettyComparisonTest extends ComparisonSuite {
   Boot4JettyComparisonTest() {
-    super(Boot.FOUR, Boot.Part.JETTY);
+    super(BootJars.FOUR, BootJars.JETTY);
   }
 }

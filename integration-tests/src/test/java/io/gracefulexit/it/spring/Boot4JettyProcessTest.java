@@ -1,7 +1,9 @@
 package io.gracefulexit.it.spring;
 
+import io.gracefulexit.testkit.BootJars;
+
 class Boot4JettyProcessTest extends StarterProcessSuite {
   Boot4JettyProcessTest() {
-    super(Boot.FOUR, Boot.Part.JETTY);
+    super(BootJars.FOUR, BootJars.JETTY);
   }
 }

@@ -1,7 +1,9 @@
 package io.gracefulexit.it.spring;
 
+import io.gracefulexit.testkit.BootJars;
+
 class Boot4TomcatProcessTest extends StarterProcessSuite {
   Boot4TomcatProcessTest() {
-    super(Boot.FOUR, Boot.Part.TOMCAT);
+    super(BootJars.FOUR, BootJars.TOMCAT);
   }
 }

@@ -2,25 +2,22 @@ package io.gracefulexit.it.spring;
 
 import io.gracefulexit.it.client.RawClient;
 import io.gracefulexit.it.suite.ProcessFixture;
+import io.gracefulexit.testkit.BootJars;
 import java.io.IOException;
 
 /** A Spring Boot process for each test, of one version and on one server. */
 abstract class BootFixture extends ProcessFixture {
   private final String version;
-  private final Boot.Part container;
+  private final BootJars container;
 
-  BootFixture(String version, Boot.Part container) {
+  BootFixture(String version, BootJars container) {
     this.version = version;
     this.container = container;
   }
 
   final Boot boot(boolean starter) {
     Boot boot = new Boot(version, directory, container);
-    return starter ? boot.with(Boot.Part.STARTER) : boot;
-  }
-
-  final boolean isOnTomcat() {
-    return container == Boot.Part.TOMCAT;
+    return starter ? boot.with(BootJars.STARTER) : boot;
   }
 
   @Override

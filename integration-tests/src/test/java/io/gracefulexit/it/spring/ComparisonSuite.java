@@ -13,6 +13,7 @@ import static org.hamcrest.Matchers.stringContainsInOrder;
 import io.gracefulexit.it.client.RawClient;
 import io.gracefulexit.it.client.RawResponse;
 import io.gracefulexit.it.client.RawWebSocket;
+import io.gracefulexit.testkit.BootJars;
 import io.gracefulexit.testkit.Build;
 import io.gracefulexit.testkit.ServerProcess;
 import java.io.IOException;
@@ -33,13 +34,13 @@ abstract class ComparisonSuite extends BootFixture {
 
   private final int management = Build.freePort();
 
-  ComparisonSuite(String version, Boot.Part container) {
+  ComparisonSuite(String version, BootJars container) {
     super(version, container);
   }
 
   private Boot withProbes(boolean starter) {
     return boot(starter)
-        .with(Boot.Part.ACTUATOR)
+        .with(BootJars.ACTUATOR)
         .set(
             "management.server.address=127.0.0.1",
             "management.server.port=" + management,
@@ -71,10 +72,11 @@ abstract class ComparisonSuite extends BootFixture {
 
     server.signal("TERM");
 
-    await().atMost(PROMPT).until(() -> RawClient.isRefused(port) || !starter && !isOnTomcat());
     await().atMost(PROMPT).until(() -> probe("readiness"), is(503));
+    await().atMost(PROMPT).until(() -> RawClient.isRefused(port));
+    assertThat(server.output(), not(containsString("app: request ended")));
     assertThat(probe("liveness"), is(200));
-    assertThat(stream.readBody(head).text(), containsString("data:19\n"));
+    assertThat(stream.readBody(head).text().split("data:").length - 1, is(20));
     assertThat(request.read().text(), is("done"));
     if (starter) {
       assertThat(socket.read(), is("close 1001"));
@@ -185,7 +187,7 @@ abstract class ComparisonSuite extends BootFixture {
   void jmsConsumerStopsAtOnceAndARequestCanStillProduce(boolean starter) throws Exception {
     start(
         boot(starter)
-            .with(Boot.Part.BROKER)
+            .with(BootJars.BROKER)
             .set(
                 "app.broker=true",
                 "spring.artemis.mode=embedded",

@@ -7,6 +7,7 @@ import static org.hamcrest.Matchers.stringContainsInOrder;
 
 import io.gracefulexit.it.client.RawClient;
 import io.gracefulexit.it.client.RawResponse;
+import io.gracefulexit.testkit.BootJars;
 import io.gracefulexit.testkit.ServerProcess;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -62,10 +63,10 @@ class OwnBeanTest {
 
   private ProcessBuilder command(String container, boolean starter) throws IOException {
     Boot boot =
-        new Boot(Boot.THREE, directory, Boot.Part.valueOf(container.toUpperCase(Locale.ROOT)))
+        new Boot(BootJars.THREE, directory, BootJars.valueOf(container.toUpperCase(Locale.ROOT)))
             .main("On" + container)
             .set("server.shutdown=graceful", "spring.lifecycle.timeout-per-shutdown-phase=10m");
-    ProcessBuilder command = (starter ? boot.with(Boot.Part.STARTER) : boot).command();
+    ProcessBuilder command = (starter ? boot.with(BootJars.STARTER) : boot).command();
     command.environment().put("GRACEFUL_EXIT_EVENT_STREAM_GRACE", "0");
     return command;
   }

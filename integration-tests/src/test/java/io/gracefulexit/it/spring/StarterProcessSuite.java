@@ -2,6 +2,7 @@ package io.gracefulexit.it.spring;
 
 import io.gracefulexit.it.app.TestServlet;
 import io.gracefulexit.it.suite.ProcessSuite;
+import io.gracefulexit.testkit.BootJars;
 import java.io.IOException;
 import java.util.Arrays;
 import org.junit.jupiter.api.Tag;
@@ -10,9 +11,9 @@ import org.junit.jupiter.api.Tag;
 @Tag("long")
 abstract class StarterProcessSuite extends ProcessSuite {
   private final String version;
-  private final Boot.Part container;
+  private final BootJars container;
 
-  StarterProcessSuite(String version, Boot.Part container) {
+  StarterProcessSuite(String version, BootJars container) {
     this.version = version;
     this.container = container;
   }
@@ -22,7 +23,7 @@ abstract class StarterProcessSuite extends ProcessSuite {
   protected ProcessBuilder command(String... options) throws IOException {
     war.writeTo(directory);
     Boot boot =
-        new Boot(version, directory, container, Boot.Part.STARTER)
+        new Boot(version, directory, container, BootJars.STARTER)
             .set("app.servlet=" + TestServlet.class.getName())
             .set("app.servlet-params=" + String.join(",", war.servletParams()));
     if (Arrays.stream(options).noneMatch(option -> option.startsWith("cleanupTimeout"))) {

@@ -8,6 +8,7 @@ import static org.hamcrest.Matchers.is;
 import static org.hamcrest.Matchers.not;
 
 import io.gracefulexit.it.client.RawClient;
+import io.gracefulexit.testkit.BootJars;
 import io.gracefulexit.testkit.ServerProcess;
 import java.nio.file.Files;
 import org.junit.jupiter.api.Tag;
@@ -19,12 +20,12 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** The ways to package, start and stop an application that has the starter. */
 class StarterTest extends BootFixture {
   StarterTest() {
-    super(Boot.FOUR, Boot.Part.TOMCAT);
+    super(BootJars.FOUR, BootJars.TOMCAT);
   }
 
-  private Boot boot(String version, Boot.Part... parts) {
-    return new Boot(version.equals("3") ? Boot.THREE : Boot.FOUR, directory, parts)
-        .with(Boot.Part.STARTER);
+  private Boot boot(String version, BootJars... parts) {
+    return new Boot(version.equals("3") ? BootJars.THREE : BootJars.FOUR, directory, parts)
+        .with(BootJars.STARTER);
   }
 
   private void assertSigtermDrains(ProcessBuilder command, String adapter) throws Exception {
@@ -46,7 +47,7 @@ class StarterTest extends BootFixture {
   @Tag("long")
   @ParameterizedTest
   @CsvSource({"4,JETTY,Jetty", "3,TOMCAT,Tomcat", "3,JETTY,Jetty", "3,UNDERTOW,application /"})
-  void fatJarGetsTheAdapterForItsServer(String version, Boot.Part container, String adapter)
+  void fatJarGetsTheAdapterForItsServer(String version, BootJars container, String adapter)
       throws Exception {
     assertSigtermDrains(boot(version, container).fatJarCommand(), adapter);
   }
@@ -77,7 +78,7 @@ class StarterTest extends BootFixture {
   void shutdownEndpointDrainsAndExitsWithATrueCode(String version, String destroy, int code)
       throws Exception {
     start(
-        boot(version, Boot.Part.TOMCAT, Boot.Part.ACTUATOR)
+        boot(version, BootJars.TOMCAT, BootJars.ACTUATOR)
             .set("management.endpoints.web.exposure.include=shutdown", "app.destroy=" + destroy)
             .set("management.endpoint.shutdown.access=unrestricted")
             .command());
@@ -145,7 +146,7 @@ class StarterTest extends BootFixture {
   @ValueSource(strings = {"3", "4"})
   void standsAsideOnWebFlux(String version) throws Exception {
     start(
-        boot(version, Boot.Part.TOMCAT, Boot.Part.WEBFLUX)
+        boot(version, BootJars.TOMCAT, BootJars.WEBFLUX)
             .set("spring.main.web-application-type=reactive")
             .command());
 
@@ -170,7 +171,7 @@ class StarterTest extends BootFixture {
   void badOptionFailsTheStartWithAnAnalysis(String version) throws Exception {
     server =
         ServerProcess.start(
-            boot(version, Boot.Part.JETTY).set("graceful-exit.drain-dealy=3s").command());
+            boot(version, BootJars.JETTY).set("graceful-exit.drain-dealy=3s").command());
 
     server.awaitOutput("APPLICATION FAILED TO START");
 
@@ -182,7 +183,7 @@ class StarterTest extends BootFixture {
   void devToolsRestartDrainsWithoutAnExit() throws Exception {
     start(
         boot(true)
-            .with(Boot.Part.DEVTOOLS)
+            .with(BootJars.DEVTOOLS)
             .set("spring.devtools.livereload.enabled=false")
             .command());
     RawClient request = working(4000);
