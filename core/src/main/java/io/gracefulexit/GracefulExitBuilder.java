@@ -110,7 +110,10 @@ public final class GracefulExitBuilder {
     return set(Option.LOGGER, value);
   }
 
-  /** How long an idle connection stays open for its last request. Default 1 s. */
+  /**
+   * How long an idle connection stays open for its last request. By default that is 1 s, and at
+   * least until 4 s after its last response.
+   */
   public GracefulExitBuilder lastRequestWindow(Duration value) {
     return set(Option.LAST_REQUEST_WINDOW, value);
   }

@@ -3,6 +3,7 @@ package io.gracefulexit.connection;
 import io.gracefulexit.delivery.Deliveries;
 import io.gracefulexit.host.Admission;
 import io.gracefulexit.host.Gate;
+import io.gracefulexit.host.LastRequestWindow;
 import io.gracefulexit.options.Option;
 import java.net.Socket;
 import java.nio.channels.SocketChannel;
@@ -61,6 +62,7 @@ public abstract class TrackedConnection {
   /** The requests in progress, rejections and probes included. */
   private int active;
 
+  private long answered = LastRequestWindow.longAgo();
   private boolean hadLast;
   private boolean clientIsLeaving;
   private @Nullable Future<?> timer;
@@ -187,6 +189,7 @@ public abstract class TrackedConnection {
         return false;
       }
       active--;
+      answered = System.nanoTime();
       if (whole) {
         gate.ended(admission);
       } else {
@@ -211,8 +214,16 @@ public abstract class TrackedConnection {
     Duration window = clientIsLeaving ? Duration.ZERO : connector.window();
     boolean noNewStreams = http2 == null || clientIsLeaving || http2.hasSentLastGoAway();
     if (window != null && active == 0 && noNewStreams) {
-      setTimer(window);
+      startWindow(window);
     }
+  }
+
+  /** An HTTP/2 client is told of the close, and an exempt connector has no time to give. */
+  private synchronized void startWindow(Duration window) {
+    setTimer(
+        http2 != null || clientIsLeaving || connector.isExempt()
+            ? window
+            : LastRequestWindow.of(connector.attachment().options(), System.nanoTime() - answered));
   }
 
   /**
@@ -264,7 +275,7 @@ public abstract class TrackedConnection {
     moveClientOff();
     synchronized (this) {
       if (timer == null) {
-        setTimer(window);
+        startWindow(window);
       }
     }
   }

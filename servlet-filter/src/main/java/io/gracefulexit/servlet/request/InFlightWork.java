@@ -5,6 +5,7 @@ import io.gracefulexit.eventstream.EventStream;
 import io.gracefulexit.host.Attachment;
 import io.gracefulexit.host.Gate;
 import io.gracefulexit.host.InFlight;
+import io.gracefulexit.host.LastRequestWindow;
 import io.gracefulexit.host.UnreadBody;
 import io.gracefulexit.options.Option;
 import io.gracefulexit.servlet.container.RequestEventRelay;
@@ -30,6 +31,8 @@ public final class InFlightWork {
   /** The time for the container to log an error, and to make or start an error page. */
   static final Duration ERROR_TAIL = Duration.ofSeconds(1);
 
+  private static final long ANSWERED_PRECISION = Duration.ofMillis(50).toNanos();
+
   final Attachment attachment;
   final Gate gate;
   private final OpenWebSockets sockets;
@@ -41,6 +44,9 @@ public final class InFlightWork {
   private volatile boolean undeploying;
   private volatile boolean windowOpen = true;
   private volatile boolean endingStreams;
+
+  /** About when a request last ended and may have left its connection open. */
+  private volatile long answered = LastRequestWindow.longAgo();
 
   // The remaining fields are guarded by this.
   private boolean workDone;
@@ -99,6 +105,12 @@ public final class InFlightWork {
     // request, and so needs no check from here.
     if (gate.isClosing()) {
       completeIfDrained();
+    } else {
+      long now = System.nanoTime();
+      // The field is written seldom, because all request threads share it.
+      if (now - answered > ANSWERED_PRECISION) {
+        answered = now;
+      }
     }
   }
 
@@ -182,7 +194,9 @@ public final class InFlightWork {
       attachment.deliveries().distrustPorts();
       // A request that ended just before the drain needs its tail, even if the window is shorter.
       linger(TAIL);
-      attachment.after(window, this::closeWindow);
+      attachment.after(
+          LastRequestWindow.of(attachment.options(), System.nanoTime() - answered),
+          this::closeWindow);
     }
     return drained;
   }
