@@ -104,7 +104,7 @@ final class Membership implements Roster {
       current.hosts.add(attachment);
       try {
         start();
-      } catch (RuntimeException e) {
+      } catch (RuntimeException | Error e) {
         current.hosts.remove(attachment);
         throw e;
       }
@@ -274,7 +274,7 @@ final class Membership implements Roster {
         member.leader.takeTriggers();
       }
       return !earlier.isEmpty();
-    } catch (RuntimeException e) {
+    } catch (RuntimeException | Error e) {
       process.remove(member);
       throw e;
     }

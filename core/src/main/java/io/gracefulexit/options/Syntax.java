@@ -24,6 +24,8 @@ public record Syntax<T>(String accepted, Function<Object, T> reader) {
   private static final String DURATIONS =
       "such as 2500 (milliseconds), 2500ms, 2.5s, 2m10s or PT25S";
   private static final Set<String> NONE = Set.of("", "none", "off");
+
+  /** USR2 is accepted but not offered, because the JVM uses it too. */
   private static final List<String> CATCHABLE =
       List.of("TERM", "INT", "HUP", "USR1", "USR2", "ALRM", "PWR", "TSTP", "WINCH", "XCPU");
 
@@ -86,7 +88,8 @@ public record Syntax<T>(String accepted, Function<Object, T> reader) {
   }
 
   static Syntax<List<String>> signals() {
-    return new Syntax<>("none, or some of " + String.join(",", CATCHABLE), names().reader)
+    return new Syntax<>(
+            "none, or some of " + String.join(",", CATCHABLE).replace("USR2,", ""), names().reader)
         .map(
             names ->
                 names.stream()

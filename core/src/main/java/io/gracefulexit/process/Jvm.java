@@ -21,8 +21,14 @@ public final class Jvm implements SharedProcess {
     ClassPreloader.loadAllUsedBy(Jvm.class, Instance.class);
   }
 
-  private final SharedMembers members = new SharedMembers();
-  private final ExitHooks hooks = new ExitHooks();
+  private final SharedMembers members;
+  private final ExitHooks hooks;
+
+  public Jvm() {
+    JdkModules.require("java.management", "javax.management.MBeanServer", "this library");
+    members = new SharedMembers();
+    hooks = new ExitHooks();
+  }
 
   @Override
   public long nanoTime() {

@@ -3,22 +3,30 @@ package io.gracefulexit.process;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.lang.reflect.Proxy;
+import java.util.Set;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Signal handlers, which run before any shutdown hook and can choose the exit code. {@code
  * sun.misc.Signal} is reached by reflection, because some runtimes and containers don't show it.
  */
 final class Signals {
+  /**
+   * If the process began with one of these ignored, the JVM sets no handler, and doesn't say so.
+   */
+  private static final Set<String> SHUTDOWN = Set.of("HUP", "INT", "TERM");
+
   private Signals() {}
 
   /**
-   * Handles the signal, and returns what restores the handler before it.
+   * Handles the signal, and returns what restores the handler before it. Returns null if the JVM
+   * goes on ignoring the signal.
    *
    * @throws UnsupportedOperationException if the JVM won't give the signal up, as under {@code
    *     -Xrs}
    */
-  static Runnable handle(String name, Consumer<String> onSignal) {
+  static @Nullable Runnable handle(String name, Consumer<String> onSignal) {
     try {
       Class<?> signalType =
           Class.forName("sun.misc.Signal", true, ClassLoader.getPlatformClassLoader());
@@ -39,6 +47,9 @@ final class Signals {
                 return null;
               });
       Object previous = handle.invoke(null, signal, handler);
+      if (SHUTDOWN.contains(name) && handlerType.getField("SIG_IGN").get(null).equals(previous)) {
+        return null;
+      }
       return () -> {
         try {
           handle.invoke(null, signal, previous);

@@ -18,14 +18,23 @@ final class Triggers implements SharedProcess.Binding {
   private final @Nullable AdminPort admin;
   private final List<Runnable> undo = new ArrayList<>();
 
+  /** If this throws, it has left nothing behind. */
   Triggers(Options options, Control control, Log log, ExitHooks hooks) {
-    // The admin port comes first, because it is the only step that can fail.
-    String token = options.get(Option.ADMIN_TOKEN).orElse(null);
-    admin =
-        options
-            .get(Option.ADMIN_PORT)
-            .map(port -> AdminPort.open(port, token, control))
-            .orElse(null);
+    admin = options.get(Option.ADMIN_PORT).map(port -> open(port, options, control)).orElse(null);
+    try {
+      install(options, control, log, hooks);
+    } catch (RuntimeException | Error e) {
+      release();
+      throw e;
+    }
+  }
+
+  private static AdminPort open(int port, Options options, Control control) {
+    JdkModules.require("jdk.httpserver", "com.sun.net.httpserver.HttpServer", "adminPort");
+    return AdminPort.open(port, options.get(Option.ADMIN_TOKEN).orElse(null), control);
+  }
+
+  private void install(Options options, Control control, Log log, ExitHooks hooks) {
     undo.add(hooks.install(control));
     undo.add(Jmx.register(control, log));
     if (options.get(Option.CAPTURE_EXCEPTIONS)) {
@@ -34,8 +43,16 @@ final class Triggers implements SharedProcess.Binding {
     List<String> handled = new ArrayList<>();
     for (String signal : options.get(Option.SIGNALS)) {
       try {
-        undo.add(Signals.handle(signal, control::signal));
-        handled.add("SIG" + signal);
+        Runnable restore = Signals.handle(signal, control::signal);
+        if (restore != null) {
+          undo.add(restore);
+          handled.add("SIG" + signal);
+        } else if (!signal.equals("INT") || options.isSet(Option.SIGNALS)) {
+          // A shell starts every background job with SIGINT ignored, which is worth no warning.
+          log.warn(
+              "SIG%s is ignored, and will start no drain. The process was started that way, as by nohup."
+                  .formatted(signal));
+        }
       } catch (UnsupportedOperationException e) {
         log.warn(
             "Can't handle SIG%s (%s). Falling back to a shutdown hook, which drains on System.exit(). Under -Xrs the JVM runs no hook on a signal."

@@ -3,6 +3,7 @@ package io.gracefulexit.options;
 import static org.hamcrest.MatcherAssert.assertThat;
 import static org.hamcrest.Matchers.allOf;
 import static org.hamcrest.Matchers.containsString;
+import static org.hamcrest.Matchers.empty;
 import static org.hamcrest.Matchers.endsWith;
 import static org.hamcrest.Matchers.hasItems;
 import static org.hamcrest.Matchers.instanceOf;
@@ -270,5 +271,20 @@ class OptionsTest {
     public Rejection reject(Request request) {
       return new Rejection(418, Map.of(), "");
     }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"\"25s\"", "'25s'", " \" 25s \" "})
+  void aValueMayKeepItsQuotes(String text) {
+    environment.put("GRACEFUL_EXIT_SUICIDE_TIMEOUT", text);
+    Options options = with("rejectionMessage", "\"Later\"");
+    assertThat(options.get(Option.SUICIDE_TIMEOUT), is(Duration.ofSeconds(25)));
+    assertThat(options.get(Option.REJECTION_MESSAGE), is("\"Later\""));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"15ms", "15s", "0", "1500"})
+  void aDurationThatIsClearGetsNoWarning(String text) {
+    assertThat(with("drainDelay", text).warnings(), is(empty()));
   }
 }

@@ -43,6 +43,7 @@ class RealProcessTest {
           List.of(
               "-cp", location(GracefulExit.class) + File.pathSeparator + location(Worker.class)));
   private final Map<String, String> environment = new HashMap<>();
+  private final List<String> launcher = new ArrayList<>();
   private ServerProcess process;
 
   @AfterEach
@@ -73,6 +74,33 @@ class RealProcessTest {
     assertThat(exitCode(), is(0));
     assertThat(out(), hasItems("started in io.gracefulexit", "callback SIGUSR2 0"));
     assertThat(log(), containsString("admin port: http://"));
+  }
+
+  @Test
+  void doubtfulOptionsStandAndGetAWarning() throws Exception {
+    option("drainDelay=15").option("signals=TERM,USR2").start().signal("TERM");
+    assertThat(exitCode(), is(0));
+    assertThat(
+        log(),
+        stringContainsInOrder(
+            "drainDelay=15 means 15 milliseconds. Write 15s", "has USR2, which the JVM sends"));
+  }
+
+  @Test
+  void aSignalThatNohupIgnoresIsNotLoggedAsHandled() throws Exception {
+    launcher.add("nohup");
+    option("signals=TERM,HUP").start().signal("TERM");
+    assertThat(exitCode(), is(0));
+    assertThat(log(), stringContainsInOrder("SIGHUP is ignored", "nohup", "signals: SIGTERM;"));
+  }
+
+  @ParameterizedTest
+  @CsvSource({"java.base, java.management", "java.management, jdk.httpserver"})
+  void aModuleThatTheRuntimeLacksIsNamed(String present, String missing) throws Exception {
+    jvm.add("--limit-modules=" + present);
+    option("adminPort=0").launch();
+    assertThat(exitCode(), is(1));
+    assertThat(process.output(), containsString("needs the JDK's module " + missing));
   }
 
   @Test
@@ -200,7 +228,13 @@ class RealProcessTest {
   }
 
   private RealProcessTest start(String... traits) throws IOException {
-    List<String> command = new ArrayList<>();
+    launch(traits);
+    process.awaitOutput("started in");
+    return this;
+  }
+
+  private void launch(String... traits) throws IOException {
+    List<String> command = new ArrayList<>(launcher);
     command.add(Build.JAVA);
     command.addAll(List.of("-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC"));
     command.addAll(jvm);
@@ -210,8 +244,6 @@ class RealProcessTest {
     builder.environment().remove("KUBERNETES_SERVICE_HOST");
     builder.environment().putAll(environment);
     process = ServerProcess.start(builder, directory.resolve("out"), directory.resolve("log"));
-    process.awaitOutput("started in");
-    return this;
   }
 
   private void signal(String name) throws Exception {
