@@ -9,6 +9,8 @@ server
 
 [lib]
 lib/graceful-exit/*.jar
+# The module needs these classes, which an early 12.0 would load only for its applications.
+lib/jetty-websocket-core-common-${jetty.version}.jar
 
 [xml]
 etc/jetty-graceful-exit.xml
@@ -56,7 +58,8 @@ etc/jetty-graceful-exit.xml
 ## Log to the System.Logger of this name, in place of Jetty's log.
 # jetty.gracefulExit.logger=
 
-## How long an idle connection stays open for its last request.
+## How long an idle connection stays open for its last request. Unless this is set, one that was
+## just in use stays open until 4 s after its last response.
 # jetty.gracefulExit.lastRequestWindow=1s
 
 ## The bound on stopping the server, closing resources and the JVM's shutdown hooks.

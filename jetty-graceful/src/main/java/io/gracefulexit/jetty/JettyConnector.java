@@ -122,12 +122,16 @@ final class JettyConnector extends TrackedConnector
     }
   }
 
-  private @Nullable JettyConnection adopt(Connection protocol) {
+  private static @Nullable Object socketOf(Connection protocol) {
     EndPoint endPoint = protocol.getEndPoint();
     while (endPoint instanceof EndPoint.Wrapper wrapper) {
       endPoint = wrapper.unwrap();
     }
-    if (endPoint.getTransport() instanceof SocketChannel socket
+    return endPoint.getTransport();
+  }
+
+  private @Nullable JettyConnection adopt(Connection protocol) {
+    if (socketOf(protocol) instanceof SocketChannel socket
         && find(socket) instanceof JettyConnection connection) {
       connection.switchTo(protocol);
       return connection;
@@ -139,6 +143,40 @@ final class JettyConnector extends TrackedConnector
   public void onClosed(Connection protocol) {
     byProtocol.remove(protocol);
     webSockets.closed(protocol);
+    if (!JettyVersion.REPORTS_CLOSED_SOCKETS) {
+      inferClose(protocol);
+    }
+  }
+
+  /**
+   * A protocol ends either with its socket or in an upgrade. Jetty sets the next protocol only
+   * after this call, and may give it none of the connector's listeners.
+   */
+  private void inferClose(Connection protocol) {
+    if (!(socketOf(protocol) instanceof SocketChannel socket)) {
+      return;
+    }
+    if (!socket.isOpen()) {
+      onClosed(socket);
+      return;
+    }
+    Connection.Listener onNextClose =
+        new Connection.Listener() {
+          @Override
+          public void onClosed(Connection next) {
+            inferClose(next);
+          }
+        };
+    attachment()
+        .after(
+            TrackedConnection.LOOK_AGAIN,
+            () -> {
+              Connection next = protocol.getEndPoint().getConnection();
+              next.addEventListener(onNextClose);
+              if (!socket.isOpen() || next.equals(protocol)) {
+                inferClose(next);
+              }
+            });
   }
 
   @Override

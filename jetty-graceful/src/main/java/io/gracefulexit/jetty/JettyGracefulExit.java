@@ -25,9 +25,11 @@ public final class JettyGracefulExit {
    * drains it first. Several servers may share one instance.
    *
    * @return the instance
-   * @throws IllegalStateException if the server is running, or has graceful-exit already
+   * @throws IllegalStateException if the server is running, has graceful-exit already, or is older
+   *     than 12.0.16
    */
   public static GracefulExit install(Server server, GracefulExit exit) {
+    JettyVersion.check();
     ServerLifeCycle.install(server, Instance.of(exit), false);
     return exit;
   }
@@ -39,7 +41,14 @@ public final class JettyGracefulExit {
    * @param options the values of the {@code jetty.gracefulExit.*} properties, by option name
    */
   public static void installModule(Server server, Map<String, String> options) {
-    ServerLifeCycle.install(
-        server, new Instance(ModuleOptions.read(options), new Jvm(), null), true);
+    try {
+      JettyVersion.check();
+      ServerLifeCycle.install(
+          server, new Instance(ModuleOptions.read(options), new Jvm(), null), true);
+    } catch (IllegalArgumentException | IllegalStateException e) {
+      // Jetty prints the message only after a dump of the XML file and a stack trace.
+      System.err.println(e.getMessage());
+      throw e;
+    }
   }
 }
