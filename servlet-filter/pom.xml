@@ -10,7 +10,7 @@
 
   <artifactId>graceful-exit-servlet</artifactId>
   <name>graceful-exit servlet filter</name>
-  <description>Drains any Servlet 6 container from inside a WAR.</description>
+  <description>Drains a Servlet 6 container from inside a WAR.</description>
 
   <dependencies>
     <dependency>
@@ -38,6 +38,17 @@
       </plugin>
       <plugin>
         <artifactId>maven-javadoc-plugin</artifactId>
+      </plugin>
+      <!-- WildFly shows a WAR the admin port's module only if one of its jars asks for it. -->
+      <plugin>
+        <artifactId>maven-jar-plugin</artifactId>
+        <configuration>
+          <archive>
+            <manifestEntries>
+              <Dependencies>jdk.httpserver optional</Dependencies>
+            </manifestEntries>
+          </archive>
+        </configuration>
       </plugin>
     </plugins>
   </build>

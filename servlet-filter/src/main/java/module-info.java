@@ -11,5 +11,5 @@ module io.gracefulexit.servlet {
   exports io.gracefulexit.servlet;
 
   provides jakarta.servlet.ServletContainerInitializer with
-      io.gracefulexit.servlet.container.RequestEventRelay;
+      io.gracefulexit.servlet.EagerStart.Initializer;
 }

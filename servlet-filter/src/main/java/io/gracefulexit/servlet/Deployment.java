@@ -4,6 +4,7 @@ import io.gracefulexit.host.Attachment;
 import io.gracefulexit.host.UnreadBody;
 import io.gracefulexit.membership.Instance;
 import io.gracefulexit.options.Option;
+import io.gracefulexit.process.ClassPreloader;
 import io.gracefulexit.servlet.container.RequestEventRelay;
 import io.gracefulexit.servlet.request.InFlightWork;
 import io.gracefulexit.servlet.request.RequestLifecycle;
@@ -14,42 +15,79 @@ import jakarta.servlet.ServletException;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The filter from one init to the next destroy. It answers probes, and has every other request
- * served or rejected.
+ * The filter from one start of its application to the next stop. It answers probes, and has every
+ * other request served or rejected.
  */
 final class Deployment {
   private static final String RUNNING = "io.gracefulexit.servlet.running";
 
+  static {
+    ClassPreloader.loadAllUsedBy(GracefulExitFilter.class);
+  }
+
   private final ServletContext context;
+  private final String filterName;
   private final Attachment attachment;
   private final InFlightWork work;
   private final @Nullable String readinessPath;
   private final @Nullable String readinessPathInContext;
+  private final AtomicBoolean stopped = new AtomicBoolean();
+
+  private Deployment(
+      ServletContext context, String filterName, Attachment attachment, InFlightWork work) {
+    this.context = context;
+    this.filterName = filterName;
+    this.attachment = attachment;
+    this.work = work;
+    this.readinessPath = attachment.options().get(Option.READINESS_PATH).orElse(null);
+    this.readinessPathInContext =
+        readinessPath == null ? null : context.getContextPath() + readinessPath;
+  }
+
+  static boolean isRunning(ServletContext context) {
+    return context.getAttribute(RUNNING) != null;
+  }
 
   /**
-   * Joins the application to its instance's drain.
+   * Joins the application to its instance's drain, unless {@link EagerStart} has done that for this
+   * filter. If this throws, it has left nothing behind.
    *
-   * @param ownsInstance whether the instance was made inside the application
+   * @param given the instance that the filter was constructed with, or null
    */
-  Deployment(ServletContext context, Instance instance, boolean ownsInstance) {
-    if (context.getAttribute(RUNNING) != null) {
+  static Deployment start(
+      ServletContext context,
+      String filterName,
+      Map<String, String> params,
+      @Nullable Instance given) {
+    if (context.getAttribute(RUNNING) instanceof Deployment early
+        && early.filterName.equals(filterName)) {
+      return early;
+    }
+    Instance instance = InstanceLookup.of(context, params, given);
+    if (isRunning(context)) {
       throw new IllegalStateException(
           "graceful-exit: GracefulExitFilter is declared twice in this application; keep one");
     }
     RequestEventRelay relay = RequestEventRelay.install(context);
-    FilterHost host = new FilterHost(context, ownsInstance);
-    this.context = context;
-    this.attachment = instance.attach(host);
-    this.work = new InFlightWork(attachment, relay);
-    this.readinessPath = attachment.options().get(Option.READINESS_PATH).orElse(null);
-    this.readinessPathInContext =
-        readinessPath == null ? null : context.getContextPath() + readinessPath;
-    host.watch(work);
-    context.setAttribute(RUNNING, true);
-    work.sessions().register(context);
+    FilterHost host = new FilterHost(context, given == null);
+    Attachment attachment = instance.attach(host);
+    try {
+      InFlightWork work = new InFlightWork(attachment, relay);
+      host.watch(work);
+      Deployment deployment = new Deployment(context, filterName, attachment, work);
+      context.setAttribute(RUNNING, deployment);
+      work.sessions().register(context);
+      return deployment;
+    } catch (RuntimeException | Error e) {
+      attachment.detach();
+      context.removeAttribute(RUNNING);
+      throw e;
+    }
   }
 
   void filter(HttpServletRequest request, HttpServletResponse response, FilterChain chain)
@@ -91,6 +129,9 @@ final class Deployment {
   }
 
   void stop() {
+    if (stopped.getAndSet(true)) {
+      return;
+    }
     try {
       work.undeploying();
       attachment.stopping("undeploy", Attachment.Stop.CLOSED);

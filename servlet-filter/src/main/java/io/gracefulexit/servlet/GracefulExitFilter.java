@@ -2,7 +2,6 @@ package io.gracefulexit.servlet;
 
 import io.gracefulexit.GracefulExit;
 import io.gracefulexit.membership.Instance;
-import io.gracefulexit.process.ClassPreloader;
 import jakarta.servlet.Filter;
 import jakarta.servlet.FilterChain;
 import jakarta.servlet.FilterConfig;
@@ -13,6 +12,9 @@ import jakarta.servlet.ServletResponse;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,10 +25,6 @@ import org.jspecify.annotations.Nullable;
  * types it is mapped to.
  */
 public final class GracefulExitFilter implements Filter {
-  static {
-    ClassPreloader.loadAllUsedBy(GracefulExitFilter.class);
-  }
-
   private final @Nullable Instance given;
   private volatile @Nullable Deployment deployment;
 
@@ -42,6 +40,7 @@ public final class GracefulExitFilter implements Filter {
    */
   public GracefulExitFilter(GracefulExit exit) {
     this.given = Instance.of(exit);
+    EagerStart.filterWasGivenAnInstance();
   }
 
   /**
@@ -63,10 +62,13 @@ public final class GracefulExitFilter implements Filter {
    */
   @Override
   public void init(FilterConfig config) throws ServletException {
+    Map<String, String> params = new LinkedHashMap<>();
+    for (String name : Collections.list(config.getInitParameterNames())) {
+      params.put(name, config.getInitParameter(name));
+    }
     try {
       deployment =
-          new Deployment(
-              config.getServletContext(), InstanceLookup.of(config, given), given == null);
+          Deployment.start(config.getServletContext(), config.getFilterName(), params, given);
     } catch (IllegalArgumentException | IllegalStateException e) {
       throw new ServletException(e.getMessage(), e);
     }

@@ -5,10 +5,8 @@ import io.gracefulexit.host.Attachment;
 import io.gracefulexit.membership.Instance;
 import io.gracefulexit.options.Options;
 import io.gracefulexit.process.Jvm;
-import jakarta.servlet.FilterConfig;
 import jakarta.servlet.FilterRegistration;
 import jakarta.servlet.ServletContext;
-import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Objects;
@@ -31,10 +29,9 @@ final class InstanceLookup {
     if (context.getAttribute(OWN) instanceof Instance known) {
       return known;
     }
-    for (FilterRegistration filter : context.getFilterRegistrations().values()) {
-      if (GracefulExitFilter.class.getName().equals(filter.getClassName())) {
-        return publish(context, create(context, filter.getInitParameters()));
-      }
+    FilterRegistration filter = registration(context);
+    if (filter != null) {
+      return publish(context, create(context, filter.getInitParameters()));
     }
     if (context.getAttribute(GracefulExit.ATTRIBUTE) instanceof GracefulExit servers) {
       return servers;
@@ -43,12 +40,15 @@ final class InstanceLookup {
         "graceful-exit: this application has no GracefulExitFilter; declare it in web.xml");
   }
 
-  static synchronized Instance of(FilterConfig config, @Nullable Instance given) {
-    ServletContext context = config.getServletContext();
-    Map<String, String> params = new LinkedHashMap<>();
-    for (String name : Collections.list(config.getInitParameterNames())) {
-      params.put(name, Objects.requireNonNullElse(config.getInitParameter(name), ""));
-    }
+  static @Nullable FilterRegistration registration(ServletContext context) {
+    return context.getFilterRegistrations().values().stream()
+        .filter(filter -> GracefulExitFilter.class.getName().equals(filter.getClassName()))
+        .findFirst()
+        .orElse(null);
+  }
+
+  static synchronized Instance of(
+      ServletContext context, Map<String, String> params, @Nullable Instance given) {
     Instance known = context.getAttribute(OWN) instanceof Instance own ? own : null;
     if (given == null) {
       return publish(context, known != null ? known : create(context, params));
@@ -72,7 +72,9 @@ final class InstanceLookup {
   }
 
   private static Instance create(ServletContext context, Map<String, String> params) {
-    return new Instance(Options.read("", params), new Jvm(), server(context));
+    Map<String, String> given = new LinkedHashMap<>(params);
+    given.replaceAll((name, value) -> Objects.requireNonNullElse(value, ""));
+    return new Instance(Options.read("", given), new Jvm(), server(context));
   }
 
   private static Instance publish(ServletContext context, Instance instance) {

@@ -37,28 +37,40 @@ public final class ContainerStartup {
     this.context = context;
   }
 
-  /** The methods named "start" that the thread is in, from the innermost. */
+  /**
+   * The methods with "start" at the head of their names that the thread is in, from the innermost.
+   */
   private static List<String> startsIn(Thread thread) {
     return Arrays.stream(thread.getStackTrace())
-        .filter(frame -> frame.getMethodName().equals("start"))
+        .filter(frame -> frame.getMethodName().startsWith("start"))
         .filter(frame -> !frame.getClassName().startsWith("io.gracefulexit."))
-        .map(frame -> frame.getClassName() + ".start")
+        .map(frame -> frame.getClassName() + "." + frame.getMethodName())
         .toList();
   }
 
-  /**
-   * The API has no getter for this. But {@code setRequestCharacterEncoding} is specified to throw
-   * once the context has started, and setting the current value changes nothing before then.
-   */
+  /** Whether the application's servlets have started. */
   public boolean isContextStarted() {
     if (!contextStarted) {
-      try {
-        context.setRequestCharacterEncoding(context.getRequestCharacterEncoding());
-      } catch (IllegalStateException | UnsupportedOperationException initialized) {
+      Boolean lastServlet = LastServlet.hasStarted(context);
+      if (lastServlet != null ? lastServlet : refusesChanges()) {
         contextStarted = true;
       }
     }
     return contextStarted;
+  }
+
+  /**
+   * An embedded container may run no initializer, and so have no {@link LastServlet}. But this
+   * setter is specified to throw once the context has started, and changes nothing here before
+   * then.
+   */
+  private boolean refusesChanges() {
+    try {
+      context.setRequestCharacterEncoding(context.getRequestCharacterEncoding());
+      return false;
+    } catch (IllegalStateException | UnsupportedOperationException initialized) {
+      return true;
+    }
   }
 
   /** Whether the thread that initialized the filter is still starting the container. */

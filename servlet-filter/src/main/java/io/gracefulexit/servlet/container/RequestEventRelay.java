@@ -1,13 +1,11 @@
 package io.gracefulexit.servlet.container;
 
-import jakarta.servlet.ServletContainerInitializer;
 import jakarta.servlet.ServletContext;
 import jakarta.servlet.ServletRequest;
 import jakarta.servlet.ServletRequestEvent;
 import jakarta.servlet.ServletRequestListener;
 import jakarta.servlet.ServletRequestWrapper;
 import java.util.Map;
-import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
@@ -15,11 +13,9 @@ import org.jspecify.annotations.Nullable;
  * Passes the container's request events to the requests that ask for them. Those events are the
  * only sign of an error page that runs outside the filter.
  *
- * <p>This class is also an initializer, because Undertow takes no listener once filters are
- * starting.
+ * <p>An initializer installs it too, because Undertow takes no listener once filters are starting.
  */
-public final class RequestEventRelay
-    implements ServletContainerInitializer, ServletRequestListener {
+public final class RequestEventRelay implements ServletRequestListener {
   private static final String INSTALLED = "io.gracefulexit.servlet.requestEvents";
   private static final String SUBSCRIBER = "io.gracefulexit.servlet.request";
 
@@ -75,11 +71,6 @@ public final class RequestEventRelay
     return request.getAttribute(SUBSCRIBER) instanceof ServletRequestListener subscriber
         ? subscriber
         : null;
-  }
-
-  @Override
-  public void onStartup(@Nullable Set<Class<?>> classes, ServletContext context) {
-    install(context);
   }
 
   @Override

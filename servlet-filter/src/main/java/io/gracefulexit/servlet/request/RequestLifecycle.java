@@ -160,8 +160,11 @@ public final class RequestLifecycle
       }
       firstWrapper = new TrackedResponse(original, response);
       runChain(new TrackedRequest(request, this), firstWrapper, chain);
-      if (async == null && request.isAsyncStarted()) {
+      if (async == null
+          && request.isAsyncStarted()
+          && original.getStatus() != HttpServletResponse.SC_SWITCHING_PROTOCOLS) {
         // The application unwrapped the request, and called startAsync on the container's own.
+        // Jetty does that too for an upgrade, after which the connection carries no request.
         asyncStarted(request.getAsyncContext());
       }
       if (async == null) {
@@ -217,6 +220,10 @@ public final class RequestLifecycle
       // the container would log an error and drop the connection.
       if (!EventStreamEndedException.caused(failure)) {
         applicationFailed();
+        if (!isAsync()) {
+          new ErrorHandlingWatch(work.attachment, this::awaitsContainer, this::forgetContainer)
+              .start();
+        }
         throw failure;
       }
     }
@@ -354,6 +361,19 @@ public final class RequestLifecycle
       }
     }
     RequestEventRelay.subscribe(request, this);
+  }
+
+  private synchronized boolean awaitsContainer() {
+    return containerState == ContainerState.HANDLING && !isAsync();
+  }
+
+  /** The container's {@code requestDestroyed} will never come. */
+  private void forgetContainer() {
+    RequestEventRelay relay = work.relay();
+    if (relay != null) {
+      relay.forget(this);
+    }
+    stopAwaitingContainer();
   }
 
   synchronized void stopAwaitingContainer() {
@@ -495,12 +515,8 @@ public final class RequestLifecycle
   /** When an HTTP/2 client leaves, Tomcat may report the error and then never the completion. */
   private synchronized void assumeCompleted(TrackedAsyncContext context) {
     if (awaitsOnComplete()) {
-      RequestEventRelay relay = work.relay();
-      if (relay != null) {
-        relay.forget(this);
-      }
       asyncCompleted(context, context.failedWhileSuspended());
-      stopAwaitingContainer();
+      forgetContainer();
     }
   }
 

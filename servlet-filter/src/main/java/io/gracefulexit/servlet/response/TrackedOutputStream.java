@@ -5,6 +5,7 @@ import static io.gracefulexit.servlet.response.WriteCall.NO_DATA;
 import jakarta.servlet.ServletOutputStream;
 import jakarta.servlet.WriteListener;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -26,6 +27,17 @@ final class TrackedOutputStream extends ServletOutputStream {
   @Override
   public void write(byte[] bytes, int offset, int length) throws IOException {
     state.write(inner, bytes, offset, length, ServletOutputStream::write);
+  }
+
+  /** On a Servlet 6.1 container, this overrides a method that would copy the whole buffer. */
+  public void write(ByteBuffer bytes) throws IOException {
+    state.write(inner, bytes, bytes.position(), bytes.remaining(), TrackedOutputStream::send);
+  }
+
+  /** The container gets the application's own buffer if it can, and may go on using it. */
+  private static void send(ServletOutputStream out, ByteBuffer bytes, int offset, int count)
+      throws IOException {
+    NewerApi.write(out, count == bytes.remaining() ? bytes : bytes.slice(offset, count));
   }
 
   /** Containers differ in how they encode printed text, so the container still does that. */

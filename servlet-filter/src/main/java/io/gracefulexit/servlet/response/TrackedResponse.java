@@ -6,7 +6,6 @@ import jakarta.servlet.http.HttpServletResponse;
 import jakarta.servlet.http.HttpServletResponseWrapper;
 import java.io.IOException;
 import java.io.PrintWriter;
-import java.lang.reflect.InvocationTargetException;
 import java.util.Map;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -112,18 +111,7 @@ public final class TrackedResponse extends HttpServletResponseWrapper {
   public void sendRedirect(String location, int status, boolean clearBuffer) throws IOException {
     state.mayIgnoreClose();
     state.beforeCommit();
-    try {
-      HttpServletResponse.class
-          .getMethod("sendRedirect", String.class, int.class, boolean.class)
-          .invoke(getResponse(), location, status, clearBuffer);
-    } catch (InvocationTargetException e) {
-      if (e.getCause() instanceof RuntimeException unchecked) {
-        throw unchecked;
-      }
-      throw e.getCause() instanceof IOException checked ? checked : new IOException(e.getCause());
-    } catch (ReflectiveOperationException e) {
-      throw new LinkageError("graceful-exit: this sendRedirect needs Servlet 6.1", e);
-    }
+    NewerApi.sendRedirect(getResponse(), location, status, clearBuffer);
   }
 
   @Override

@@ -1,6 +1,7 @@
 package io.gracefulexit.servlet.response;
 
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.CharBuffer;
 import java.util.Objects;
 import java.util.function.IntUnaryOperator;
@@ -10,7 +11,8 @@ import java.util.function.IntUnaryOperator;
  * is an argument, so that its lambda captures nothing and an ordinary write allocates nothing.
  *
  * @param <T> the container's object
- * @param <D> the data: {@code byte[]}, {@code char[]}, {@code String} or {@link #NO_DATA}
+ * @param <D> the data: {@code byte[]}, {@code ByteBuffer}, {@code char[]}, {@code String} or {@link
+ *     #NO_DATA}
  */
 interface WriteCall<T, D> {
   /**
@@ -30,6 +32,9 @@ interface WriteCall<T, D> {
     if (data instanceof byte[] bytes) {
       Objects.checkFromIndexSize(offset, length, bytes.length);
       return index -> bytes[offset + index];
+    }
+    if (data instanceof ByteBuffer bytes) {
+      return index -> bytes.get(offset + index);
     }
     CharSequence text = data instanceof char[] chars ? CharBuffer.wrap(chars) : (String) data;
     Objects.checkFromIndexSize(offset, length, text.length());

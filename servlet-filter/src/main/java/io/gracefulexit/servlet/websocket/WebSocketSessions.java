@@ -196,9 +196,18 @@ public final class WebSocketSessions {
         // The close is still worth a try.
       }
       try {
-        session.close(new CloseReason(CloseReason.CloseCodes.getCloseCode(code), "Shutting down"));
+        session.close(new CloseReason(closeCode(code), "Shutting down"));
       } catch (IOException | RuntimeException e) {
         // The peer has gone, which is all that was wanted.
+      }
+    }
+
+    /** Some versions of the API refuse the codes that they have no name for. */
+    private static CloseReason.CloseCode closeCode(int code) {
+      try {
+        return CloseReason.CloseCodes.getCloseCode(code);
+      } catch (IllegalArgumentException unnamed) {
+        return () -> code;
       }
     }
 

@@ -1,0 +1,73 @@
+package io.gracefulexit.servlet;
+
+import io.gracefulexit.servlet.container.LastServlet;
+import io.gracefulexit.servlet.container.RequestEventRelay;
+import jakarta.servlet.FilterRegistration;
+import jakarta.servlet.ServletContainerInitializer;
+import jakarta.servlet.ServletContext;
+import jakarta.servlet.ServletContextEvent;
+import jakarta.servlet.ServletContextListener;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Starts the filter with its application, since a container may put a filter's {@code init} off
+ * until the first request. A failure here fails the deployment. When the container does initialize
+ * the filter, that takes over the {@link Deployment} which is running.
+ */
+final class EagerStart implements ServletContextListener {
+  /** A registration doesn't show whether its filter was given an instance, which only it knows. */
+  private static volatile boolean instanceGiven;
+
+  private final ServletContext context;
+  private volatile @Nullable FilterRegistration declared;
+  private volatile @Nullable Deployment started;
+
+  private EagerStart(ServletContext context) {
+    this.context = context;
+  }
+
+  /** The container finds this class in {@code META-INF/services}. */
+  public static final class Initializer implements ServletContainerInitializer {
+    /** The listener may not ask for registrations, so that is done here. */
+    @Override
+    public void onStartup(@Nullable Set<Class<?>> classes, ServletContext context) {
+      RequestEventRelay.install(context);
+      EagerStart start = new EagerStart(context);
+      start.declared = InstanceLookup.registration(context);
+      context.addListener(start);
+      LastServlet.add(context, start::startIfAddedLater);
+    }
+  }
+
+  static void filterWasGivenAnInstance() {
+    instanceGiven = true;
+  }
+
+  @Override
+  public void contextInitialized(ServletContextEvent event) {
+    start(declared);
+  }
+
+  /** One of the application's listeners or initializers may have added the filter. */
+  private void startIfAddedLater() {
+    if (!Deployment.isRunning(context)) {
+      start(InstanceLookup.registration(context));
+    }
+  }
+
+  private void start(@Nullable FilterRegistration filter) {
+    if (filter != null && !instanceGiven) {
+      started = Deployment.start(context, filter.getName(), filter.getInitParameters(), null);
+    }
+  }
+
+  /** The container destroys only a filter that it has initialized. */
+  @Override
+  public void contextDestroyed(ServletContextEvent event) {
+    Deployment running = started;
+    if (running != null) {
+      running.stop();
+    }
+  }
+}
