@@ -4,18 +4,27 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.hamcrest.MatcherAssert.assertThat;
 import static org.hamcrest.Matchers.contains;
 import static org.hamcrest.Matchers.containsString;
+import static org.hamcrest.Matchers.is;
 import static org.hamcrest.Matchers.not;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 
 import com.sun.net.httpserver.HttpServer;
+import io.gracefulexit.benchmarks.cost.MeasuredJetty;
+import io.gracefulexit.benchmarks.process.Runs;
 import io.gracefulexit.testkit.Build;
 import io.gracefulexit.testkit.ServerProcess;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.WebSocket;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -95,6 +104,33 @@ class EtcProgramsTest {
     }
 
     assertThat(arrived, contains("1", "2"));
+  }
+
+  @Test
+  void webSocketPassesNginxAndIsClosedByADrain() throws Exception {
+    List<Integer> ports = Ports.free(2);
+    ProcessBuilder command = Runs.java(Build.QUICK_START, MeasuredJetty.class, "MODULE", "sockets");
+    try (ServerProcess jetty = ServerProcess.start(command, directory.resolve("jetty.log"));
+        ServerProcess front =
+            start(Proxy.NGINX, List.of(ports.get(0), Runs.awaitPort(jetty), ports.get(1)))) {
+      Client.awaitReady(ports.get(0), front.handle());
+      CompletableFuture<Integer> closed = new CompletableFuture<>();
+      WebSocket.Listener listener =
+          new WebSocket.Listener() {
+            @Override
+            public CompletionStage<?> onClose(WebSocket socket, int code, String reason) {
+              closed.complete(code);
+              return null;
+            }
+          };
+      URI uri = URI.create("ws://127.0.0.1:" + ports.get(0) + "/socket");
+      HttpClient.newHttpClient().newWebSocketBuilder().buildAsync(uri, listener).get();
+
+      jetty.signal("TERM");
+
+      assertThat(closed.get(20, TimeUnit.SECONDS), is(1001));
+      assertThat(jetty.awaitExit(), is(0));
+    }
   }
 
   /** It is always ready, and keeps no connection alive unless it is one that drops POSTs. */
