@@ -31,6 +31,7 @@
     <project.build.outputTimestamp>2026-12-21T00:00:00Z</project.build.outputTimestamp>
     <jetty.version>12.1.12</jetty.version>
     <jetty.previous.version>12.0.31</jetty.previous.version>
+    <jetty.oldest.version>12.0.16</jetty.oldest.version>
     <tomcat.version>11.0.24</tomcat.version>
     <tomcat.previous.version>10.1.59</tomcat.previous.version>
     <spring-boot.version>4.2.0</spring-boot.version>

@@ -259,6 +259,18 @@
       <version>2.3.24.Final</version>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>org.apache.httpcomponents.client5</groupId>
+      <artifactId>httpclient5</artifactId>
+      <version>5.6.5</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>com.squareup.okhttp3</groupId>
+      <artifactId>okhttp-jvm</artifactId>
+      <version>5.3.2</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>
@@ -333,7 +345,7 @@
             <artifactId>maven-dependency-plugin</artifactId>
             <executions>
               <execution>
-                <id>previous-tomcat</id>
+                <id>further-servers</id>
                 <phase>pre-integration-test</phase>
                 <goals>
                   <goal>unpack</goal>
@@ -346,6 +358,31 @@
                       <artifactId>tomcat</artifactId>
                       <version>${tomcat.previous.version}</version>
                       <type>tar.gz</type>
+                    </artifactItem>
+                    <artifactItem>
+                      <groupId>org.eclipse.jetty</groupId>
+                      <artifactId>jetty-home</artifactId>
+                      <version>${jetty.oldest.version}</version>
+                      <type>tar.gz</type>
+                    </artifactItem>
+                    <!-- This one is too old, and must be refused. -->
+                    <artifactItem>
+                      <groupId>org.eclipse.jetty</groupId>
+                      <artifactId>jetty-home</artifactId>
+                      <version>12.0.7</version>
+                      <type>tar.gz</type>
+                    </artifactItem>
+                    <artifactItem>
+                      <groupId>org.wildfly</groupId>
+                      <artifactId>wildfly-dist</artifactId>
+                      <version>39.0.1.Final</version>
+                      <type>tar.gz</type>
+                    </artifactItem>
+                    <artifactItem>
+                      <groupId>io.openliberty</groupId>
+                      <artifactId>openliberty-runtime</artifactId>
+                      <version>26.0.0.3</version>
+                      <type>zip</type>
                     </artifactItem>
                   </artifactItems>
                 </configuration>

@@ -17,6 +17,7 @@ public final class Build {
   public static final String VERSION = fromPom("project.version");
   public static final String JETTY = fromPom("jetty.version");
   public static final String PREVIOUS_JETTY = fromPom("jetty.previous.version");
+  public static final String OLDEST_JETTY = fromPom("jetty.oldest.version");
   public static final String TOMCAT = fromPom("tomcat.version");
   public static final String PREVIOUS_TOMCAT = fromPom("tomcat.previous.version");
   public static final String JAVA =

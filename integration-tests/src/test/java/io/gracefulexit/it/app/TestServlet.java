@@ -118,6 +118,9 @@ public class TestServlet extends HttpServlet {
       case "/exit" -> {
         answer(response, "done " + id);
         response.flushBuffer();
+        if (request.getParameter("close") != null) {
+          response.getOutputStream().close();
+        }
         System.exit(Integer.parseInt(request.getParameter("code")));
       }
       default -> stream(path, id, request, response);

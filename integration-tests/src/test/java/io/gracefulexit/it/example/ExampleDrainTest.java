@@ -1,17 +1,12 @@
 package io.gracefulexit.it.example;
 
 import static io.gracefulexit.it.client.RawClient.fetch;
-import static org.awaitility.Awaitility.await;
 import static org.hamcrest.MatcherAssert.assertThat;
-import static org.hamcrest.Matchers.allOf;
 import static org.hamcrest.Matchers.contains;
-import static org.hamcrest.Matchers.containsString;
 import static org.hamcrest.Matchers.empty;
 import static org.hamcrest.Matchers.is;
 
 import io.gracefulexit.it.client.RawClient;
-import io.gracefulexit.it.client.RawResponse;
-import io.gracefulexit.it.client.RawWebSocket;
 import io.gracefulexit.it.example.Deployment.Container;
 import io.gracefulexit.testkit.Build;
 import io.gracefulexit.testkit.ServerProcess;
@@ -36,41 +31,8 @@ class ExampleDrainTest {
     try (Deployment deployment = new Deployment(container, base, "shop")) {
       int admin = Build.freePort();
       ServerProcess server = deployment.start("-DgracefulExit.adminPort=" + admin);
-      int port = deployment.port();
-      try (RawClient socketClient = RawClient.connect(port);
-          RawClient events = RawClient.connect(port);
-          RawClient upload = RawClient.connect(port);
-          RawClient slow = RawClient.connect(port);
-          RawClient async = RawClient.connect(port);
-          RawClient order = RawClient.connect(port)) {
-        RawWebSocket socket = RawWebSocket.open(socketClient, "/shop/socket");
-        assertThat(socket.send("hello").read(), is("hello"));
-        RawResponse stream = events.get("/shop/events").readHead();
-        upload.send(RawClient.head("POST", "/shop/upload", "Content-Length: 10") + "first");
-        slow.get("/shop/slow?ms=5000");
-        async.get("/shop/async?ms=5000");
-        order.send(Forms.request("/shop/orders?ms=5000", "item=tea"));
-        server.awaitOutput("Writing order 1");
-        await()
-            .until(
-                () -> fetch(admin, "/status").text(),
-                allOf(
-                    containsString("/shop/upload"),
-                    containsString("/shop/slow"),
-                    containsString("/shop/async")));
+      SampleWork.assertFinishedAtSigterm(server, deployment.port(), "/shop", admin);
 
-        server.signal("TERM");
-
-        assertThat(socket.read(), is("close 1001"));
-        socket.sendClose(1001);
-        assertThat(
-            events.readBody(stream).text().replace(":\n\n", ""),
-            is("event: phase\ndata: SERVING\n\nevent: phase\ndata: DRAINING\n\n"));
-        assertThat(upload.send("later").read().summary(), is("200 Received 10 bytes., close"));
-        assertThat(slow.read().summary(), is("200 Worked for 5000 ms., close"));
-        assertThat(async.read().summary(), is("200 Waited for 5000 ms with no thread., close"));
-        assertThat(order.read().summary(), is("201 Saved order 1: tea, close"));
-      }
       assertThat(server.output(), server.awaitExit(), is(0));
       assertThat(
           server.matches(

@@ -14,8 +14,12 @@ import jakarta.servlet.WriteListener;
 import jakarta.servlet.http.HttpServlet;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
+import jakarta.servlet.http.HttpUpgradeHandler;
+import jakarta.servlet.http.WebConnection;
 import java.io.IOException;
 import java.io.PrintWriter;
+import java.lang.management.ManagementFactory;
+import java.nio.ByteBuffer;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Queue;
@@ -63,6 +67,13 @@ final class CasesServlet extends HttpServlet {
       case "events" -> events(path[2], request, response);
       case "same" -> same(path[2], request, response);
       case "tail" -> tail(path[2], request, response);
+      case "upgrade" -> {
+        response.setStatus(101);
+        response.setHeader("Upgrade", "echo");
+        response.setHeader("Connection", "Upgrade");
+        request.upgrade(Greeter.class);
+      }
+      case "buffer" -> writeBuffer(response);
       case "error-page" -> {
         pause("error page").join();
         response.getWriter().print("sorry");
@@ -117,6 +128,33 @@ final class CasesServlet extends HttpServlet {
       case "last-buffer" -> fillEveryBuffer(response);
       default -> throw new IllegalArgumentException(way);
     }
+  }
+
+  /** Notes how many bytes of heap the write of a 64 MB direct buffer has cost. */
+  private void writeBuffer(HttpServletResponse response) throws IOException {
+    ByteBuffer buffer = ByteBuffer.allocateDirect(64 << 20);
+    var threads = (com.sun.management.ThreadMXBean) ManagementFactory.getThreadMXBean();
+    ServletOutputStream out = response.getOutputStream();
+    long before = threads.getCurrentThreadAllocatedBytes();
+    out.write(buffer);
+    seen.add(
+        (threads.getCurrentThreadAllocatedBytes() - before < 32 << 20) ? "not copied" : "copied");
+  }
+
+  /** A protocol that says "hi" and closes. */
+  public static final class Greeter implements HttpUpgradeHandler {
+    @Override
+    public void init(WebConnection connection) {
+      try (connection) {
+        connection.getOutputStream().print("hi");
+        connection.getOutputStream().flush();
+      } catch (Exception e) {
+        throw new IllegalStateException(e);
+      }
+    }
+
+    @Override
+    public void destroy() {}
   }
 
   /** Returns with the whole body in the container's buffer. */
@@ -224,6 +262,13 @@ final class CasesServlet extends HttpServlet {
         writer.print("\n\ndata: 2");
         seen.add("checkError " + writer.checkError());
         pause("asleep").join();
+      }
+      case "buffers" -> {
+        ServletOutputStream out = response.getOutputStream();
+        out.write(ByteBuffer.wrap("data: 1".getBytes(UTF_8)));
+        out.flush();
+        pause("next").join();
+        out.write(ByteBuffer.wrap("skipped\n\ndata: 2".getBytes(UTF_8)).position(7));
       }
       case "uncaught" -> {
         response.getOutputStream().print("data: 1");

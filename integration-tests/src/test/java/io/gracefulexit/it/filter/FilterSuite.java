@@ -1,7 +1,10 @@
 package io.gracefulexit.it.filter;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.hamcrest.MatcherAssert.assertThat;
+import static org.hamcrest.Matchers.containsString;
 import static org.hamcrest.Matchers.empty;
+import static org.hamcrest.Matchers.endsWith;
 import static org.hamcrest.Matchers.greaterThan;
 import static org.hamcrest.Matchers.hasItem;
 import static org.hamcrest.Matchers.is;
@@ -19,6 +22,8 @@ import io.gracefulexit.it.client.RawResponse;
 import io.gracefulexit.it.suite.Jmx;
 import io.gracefulexit.it.suite.RequestSuite;
 import io.gracefulexit.servlet.GracefulExitFilter;
+import java.io.ByteArrayOutputStream;
+import java.io.PrintStream;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
@@ -162,6 +167,41 @@ abstract class FilterSuite extends FilterStreamSuite {
     RawResponse response = client.read();
     assertThat(response.status() + " " + response.closes(), is("303 true"));
     assertClean(1, 0, 0);
+  }
+
+  final void byteBufferIsPassedOnAndItsEventsAreSeen() throws Exception {
+    options.eventStreamGrace(Duration.ZERO);
+    start();
+    assertThat(RawClient.fetch(port, "/cases/buffer").body().length, is(64 << 20));
+    soon().until(cases::seen, hasItem(endsWith("copied")));
+    assertThat(cases.seen(), hasItem("not copied"));
+    RawClient events = pausedAt("next", "events/buffers");
+    drain();
+    assertStillDraining();
+    cases.release("next");
+
+    assertThat(events.read().text(), is("data: 1\n\n"));
+  }
+
+  /** Jetty logs to the standard error. */
+  @Test
+  void upgradeToAnotherProtocolWorksAndLogsNoException() throws Exception {
+    start();
+    ByteArrayOutputStream logged = new ByteArrayOutputStream();
+    PrintStream before = System.err;
+    System.setErr(new PrintStream(logged, true, UTF_8));
+    try {
+      RawClient client = connect().get("/cases/upgrade", "Upgrade: echo", "Connection: Upgrade");
+      assertThat(client.readHead().status(), is(101));
+      assertThat(new String(client.readFully(2), UTF_8), is("hi"));
+      client.close();
+      drain();
+      assertThat(report().outcome(), is(Report.Outcome.CLEAN));
+    } finally {
+      System.setErr(before);
+    }
+
+    assertThat(logged.toString(UTF_8), not(containsString("Exception")));
   }
 
   boolean showsErrorPageAfterAnAsyncDispatch() {

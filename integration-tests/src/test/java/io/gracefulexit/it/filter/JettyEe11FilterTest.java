@@ -19,4 +19,9 @@ class JettyEe11FilterTest extends FilterSuite {
   void newFormOfRedirectClosesItsConnection() throws Exception {
     redirectWithAStatusClosesItsConnection();
   }
+
+  @Test
+  void byteBufferIsNotCopied() throws Exception {
+    byteBufferIsPassedOnAndItsEventsAreSeen();
+  }
 }

@@ -10,6 +10,8 @@ import io.gracefulexit.GracefulExit;
 import io.gracefulexit.it.suite.Jmx;
 import io.gracefulexit.servlet.GracefulExitFilter;
 import jakarta.servlet.ServletContainerInitializer;
+import jakarta.servlet.ServletContextAttributeEvent;
+import jakarta.servlet.ServletContextAttributeListener;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -53,5 +55,27 @@ class SetUpTest {
           containsString(message));
     }
     assertThat(Jmx.names(), is(empty()));
+  }
+
+  @Test
+  void errorDuringTheStartFailsItAndLeavesNothingBehind() throws Exception {
+    ServletContextAttributeListener broken =
+        new ServletContextAttributeListener() {
+          @Override
+          public void attributeAdded(ServletContextAttributeEvent event) {
+            if (event.getName().equals("io.gracefulexit.servlet.running")) {
+              throw new LinkageError("Asked to throw");
+            }
+          }
+        };
+    try (Container jetty = new JettyEe10Container()) {
+      ServletContainerInitializer application =
+          (classes, context) -> {
+            context.addListener(broken);
+            context.addFilter("exit", new GracefulExitFilter(exit));
+          };
+      assertThrows(LinkageError.class, () -> jetty.start(files, application));
+      assertThat(Jmx.names(), is(empty()));
+    }
   }
 }

@@ -17,4 +17,9 @@ class TomcatFilterTest extends FilterSuite {
   void newFormOfRedirectClosesItsConnection() throws Exception {
     redirectWithAStatusClosesItsConnection();
   }
+
+  @Test
+  void byteBufferIsNotCopied() throws Exception {
+    byteBufferIsPassedOnAndItsEventsAreSeen();
+  }
 }

@@ -3,6 +3,8 @@ package io.gracefulexit.it.jetty;
 import static org.awaitility.Awaitility.await;
 import static org.hamcrest.MatcherAssert.assertThat;
 import static org.hamcrest.Matchers.is;
+import static org.hamcrest.Matchers.not;
+import static org.hamcrest.Matchers.startsWith;
 
 import io.gracefulexit.it.client.RawClient;
 import io.gracefulexit.it.process.JettyBase;
@@ -84,5 +86,13 @@ class JettyHomeTest extends WholeServerSuite {
     } finally {
       child.destroyForcibly();
     }
+  }
+
+  @Test
+  void badValueIsTheFirstThingPrinted() throws Exception {
+    server = ServerProcess.start(command("drainDelay=soon"));
+
+    assertThat(server.awaitExit(), not(0));
+    assertThat(server.output(), startsWith("graceful-exit: bad value \"soon\""));
   }
 }

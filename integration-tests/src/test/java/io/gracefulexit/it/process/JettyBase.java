@@ -123,7 +123,7 @@ public final class JettyBase {
     jetty.awaitOutput("Started (oejs\\.)?Server@");
     return Integer.parseInt(
         jetty
-            .awaitOutput("Started \\S*ServerConnector@\\w+\\{HTTP/1.1,.*?}\\{[\\d.]+:(\\d+)}")
+            .awaitOutput("Started \\S*ServerConnector@\\w+\\{HTTP/1.1,.*?}\\{[\\w.]+:(\\d+)}")
             .group(1));
   }
 }

@@ -14,6 +14,7 @@ public final class TestWar {
   private final StringBuilder before = new StringBuilder();
   private final List<String> servletParams = new ArrayList<>(List.of("print=true"));
   private boolean filter;
+  private String pattern = "/*";
 
   /** Adds the filter and its jars, with options as "name=value". */
   public TestWar filter(String... options) {
@@ -69,6 +70,12 @@ public final class TestWar {
     return this;
   }
 
+  /** Moves the servlet from /*, so that the container's own servlet gets the static files. */
+  public TestWar servletAt(String urlPattern) {
+    pattern = urlPattern;
+    return this;
+  }
+
   public List<String> servletParams() {
     return servletParams;
   }
@@ -103,12 +110,15 @@ public final class TestWar {
           </servlet>
           <servlet-mapping>
             <servlet-name>app</servlet-name>
-            <url-pattern>/*</url-pattern>
+            <url-pattern>%s</url-pattern>
           </servlet-mapping>
         </web-app>
         """
             .formatted(
-                before, TestServlet.class.getName(), params(servletParams.toArray(String[]::new))));
+                before,
+                TestServlet.class.getName(),
+                params(servletParams.toArray(String[]::new)),
+                pattern));
   }
 
   private static String params(String... params) {

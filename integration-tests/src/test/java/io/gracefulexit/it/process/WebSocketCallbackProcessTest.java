@@ -27,6 +27,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 @CsvSource({
   "module, Jetty",
   "module, previous Jetty",
+  "module, oldest Jetty",
   "listener, Tomcat",
   "listener, previous Tomcat",
   "filter, Tomcat",
@@ -58,7 +59,11 @@ class WebSocketCallbackProcessTest {
       JettyBase base =
           new JettyBase(
               directory,
-              container.equals("Jetty") ? Build.JETTY : Build.PREVIOUS_JETTY,
+              switch (container) {
+                case "Jetty" -> Build.JETTY;
+                case "previous Jetty" -> Build.PREVIOUS_JETTY;
+                default -> Build.OLDEST_JETTY;
+              },
               (filter ? "" : "graceful-exit,") + "ee10-deploy,ee10-websocket-jakarta");
       war.writeTo(directory.resolve("webapps/ROOT"));
       server = (filter ? base : base.options(options)).start();

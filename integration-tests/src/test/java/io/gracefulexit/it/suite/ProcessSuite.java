@@ -8,8 +8,10 @@ import static org.hamcrest.Matchers.is;
 import static org.hamcrest.Matchers.not;
 import static org.hamcrest.Matchers.stringContainsInOrder;
 
+import io.gracefulexit.it.client.PooledClient;
 import io.gracefulexit.it.client.RawClient;
 import io.gracefulexit.testkit.ServerProcess;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -140,5 +142,20 @@ public abstract class ProcessSuite extends ProcessFixture {
         stringContainsInOrder("POST /shutdown", "\"outcome\":\"CLEAN\"", "\"exitCode\":0"));
     assertExit(0, "clean, exit code 0");
     assertThat(server.output(), not(containsString("s3cret")));
+  }
+
+  /** It trusts a connection that it has used within 2 s, and does not send a POST again. */
+  @Test
+  @Tag("long")
+  void apacheHttpClientIsServedAfterAPause() throws Exception {
+    start();
+    PooledClient client = PooledClient.apache();
+    String url = "http://127.0.0.1:" + port + "/quick?id=";
+    assertThat(client.post(url + "a"), is("done a"));
+    server.signal("TERM");
+    Thread.sleep(1600);
+
+    assertThat(client.post(url + "b"), is("done b"));
+    assertExit(0, "clean, exit code 0");
   }
 }
