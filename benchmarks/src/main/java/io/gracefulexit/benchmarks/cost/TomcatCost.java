@@ -8,7 +8,10 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 
-/** What the listener costs on a stock Tomcat, for a small response and for a large static file. */
+/**
+ * What the listener and the filter cost on a stock Tomcat, for a small response and for a large
+ * static file.
+ */
 public final class TomcatCost {
   private static final String FILE = "/files/large.bin";
 
@@ -16,17 +19,29 @@ public final class TomcatCost {
 
   /** Takes the number of sets, 12 by default. */
   public static void main(String[] arguments) throws Exception {
-    Comparison.Contender plain = new Comparison.Contender("PLAIN", base -> start(base, false));
-    Comparison.Contender ours = new Comparison.Contender("LISTENER", base -> start(base, true));
-    new Comparison(List.of(plain, plain, ours), List.of("/hello", FILE)).run(arguments);
+    Comparison.Contender plain =
+        new Comparison.Contender("PLAIN", base -> start(base, Installations::plainTomcat));
+    Comparison.Contender ours =
+        new Comparison.Contender(
+            "LISTENER", base -> start(base, Installations::tomcatWithListener));
+    Comparison.Contender filter =
+        new Comparison.Contender("FILTER", base -> start(base, TomcatCost::withFilter));
+    new Comparison(List.of(plain, plain, ours, filter), List.of("/hello", FILE)).run(arguments);
   }
 
-  private static Comparison.Running start(Path base, boolean listener) throws IOException {
+  private interface Installation {
+    ProcessBuilder install(Path base, int port) throws IOException;
+  }
+
+  /** The static file is in an application of its own, which needs the filter too. */
+  private static ProcessBuilder withFilter(Path base, int port) throws IOException {
+    Installations.filterAlone(base.resolve("webapps/files"));
+    return Installations.tomcatWithFilter(base, port);
+  }
+
+  private static Comparison.Running start(Path base, Installation installation) throws IOException {
     int port = Build.freePort();
-    ProcessBuilder command =
-        listener
-            ? Installations.tomcatWithListener(base, port)
-            : Installations.plainTomcat(base, port);
+    ProcessBuilder command = installation.install(base, port);
     command.environment().put("CATALINA_OPTS", String.join(" ", Comparison.JVM));
     // The access log would hide a part of the difference. The pool is fixed because a thread that
     // ends takes its counts of bytes and time with it.

@@ -115,6 +115,14 @@ public final class Installations {
     return tomcat(base, port, "", FILTER);
   }
 
+  /** Writes an application that has only the filter. */
+  public static void filterAlone(Path application) throws IOException {
+    copyJars(application.resolve("WEB-INF/lib"), "servlet-filter", "graceful-exit-servlet");
+    Files.writeString(
+        application.resolve("WEB-INF/web.xml"),
+        WEB_XML.formatted(FILTER).replaceAll("(?s)<servlet>.*</servlet-mapping>", ""));
+  }
+
   public static ProcessBuilder tomcatWithListener(Path base, int port) throws IOException {
     copyJars(base.resolve("lib"), "tomcat-graceful", "graceful-exit-tomcat");
     return tomcat(base, port, LISTENER, "");
