@@ -21,6 +21,7 @@ public final class OnDropwizard extends Application<Configuration> {
   }
 
   @Override
+  @SuppressWarnings("DoNotCall") // The hook's work is meant to run on the drain's thread.
   public void run(Configuration configuration, Environment environment) {
     GracefulExit exit = GracefulExit.builder().readinessPath("/ready").build();
     exit.stopWith("Dropwizard", ShutdownThread.getInstance()::run);
