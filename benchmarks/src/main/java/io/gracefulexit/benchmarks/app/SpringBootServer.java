@@ -5,7 +5,7 @@ import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
 import org.springframework.boot.web.servlet.ServletRegistrationBean;
 import org.springframework.context.annotation.Bean;
 
-/** The benchmark servlet on Spring Boot and its default server, Tomcat. */
+/** The benchmark servlet on Spring Boot, with whichever server is on the class path. */
 @EnableAutoConfiguration
 public final class SpringBootServer {
   public static void main(String[] arguments) {

@@ -1,6 +1,7 @@
 package io.gracefulexit.benchmarks.deploy;
 
 import io.gracefulexit.benchmarks.process.Installations;
+import io.gracefulexit.testkit.BootJars;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -10,6 +11,8 @@ enum Server {
   MODULE("graceful-exit module"),
   LISTENER("graceful-exit listener on Tomcat"),
   FILTER("graceful-exit filter on Tomcat"),
+  STARTER_TOMCAT("graceful-exit starter on Tomcat"),
+  STARTER_JETTY("graceful-exit starter on Jetty"),
   PLAIN("Plain Jetty"),
   GRACEFUL("Jetty graceful module"),
   STOP_TIMEOUT("Jetty stopTimeout only"),
@@ -23,7 +26,7 @@ enum Server {
   }
 
   boolean isOurs() {
-    return this == MODULE || this == LISTENER || this == FILTER;
+    return title.startsWith("graceful-exit");
   }
 
   /** Sets the server up in a new directory, and returns the command that starts it. */
@@ -44,7 +47,10 @@ enum Server {
               "jetty.graceful.shutdownIdleTimeout=3000");
       case STOP_TIMEOUT -> Installations.jettyWithStopTimeout(base, port, 1000);
       case TUNED -> Installations.jettyWithStopTimeout(base, port, 3000);
-      case SPRING_BOOT -> Installations.springBoot(base, port);
+      case STARTER_TOMCAT ->
+          Installations.springBoot(base, port, BootJars.TOMCAT, BootJars.STARTER);
+      case STARTER_JETTY -> Installations.springBoot(base, port, BootJars.JETTY, BootJars.STARTER);
+      case SPRING_BOOT -> Installations.springBoot(base, port, BootJars.TOMCAT);
     };
   }
 }

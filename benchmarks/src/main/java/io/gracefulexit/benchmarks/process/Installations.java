@@ -163,11 +163,12 @@ public final class Installations {
     return command.directory(base.toFile());
   }
 
-  public static ProcessBuilder springBoot(Path base, int port) throws IOException {
+  public static ProcessBuilder springBoot(Path base, int port, BootJars... jars)
+      throws IOException {
     return java(
         base,
         "-cp",
-        BootJars.of(BootJars.THREE, Set.of(BootJars.TOMCAT)).stream()
+        BootJars.of(BootJars.THREE, Set.of(jars)).stream()
             .map(Path::toString)
             .collect(Collectors.joining(":", Runs.TARGET + "/classes:", "")),
         "io.gracefulexit.benchmarks.app.SpringBootServer",
