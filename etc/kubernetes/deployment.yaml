@@ -1,4 +1,5 @@
-# For the module or the filter. drainDelay takes the place of a preStop sleep.
+# For the Spring Boot starter, the Jetty module, the Tomcat listener or the filter.
+# drainDelay takes the place of a preStop sleep.
 apiVersion: apps/v1
 kind: Deployment
 metadata:
