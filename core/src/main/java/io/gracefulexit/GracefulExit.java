@@ -92,7 +92,10 @@ public interface GracefulExit extends AutoCloseable {
    * @param name what the log and the report call the framework
    * @throws IllegalStateException if the drain has begun, or the instance has such a stop already
    */
-  GracefulExit stopWith(String name, AutoCloseable stop);
+  default GracefulExit stopWith(String name, AutoCloseable stop) {
+    // An application's own implementation, such as a test double, may be older than this method.
+    throw new UnsupportedOperationException("stopWith");
+  }
 
   /**
    * Closes the resources after the last request, within {@code cleanupTimeout}, and turns their
