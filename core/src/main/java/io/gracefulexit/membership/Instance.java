@@ -66,8 +66,8 @@ public final class Instance implements GracefulExit {
   }
 
   /** Adds a framework that manages this instance, and starts this instance if need be. */
-  public FrameworkAttachment attachFramework(Host host, AutoCloseable stop) {
-    stopWith(host.name(), stop);
+  public FrameworkAttachment attachFramework(String name, Host host, AutoCloseable stop) {
+    stopWith(name, stop);
     belongsToFramework = true;
     return new FrameworkAttachment(membership.attach(host), membership);
   }

@@ -5,6 +5,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import org.aopalliance.intercept.MethodInterceptor;
@@ -32,6 +33,7 @@ final class BackgroundTasks implements BeanPostProcessor {
 
   private final Map<Thread, String> running = new ConcurrentHashMap<>();
   private final Map<String, ExecutorConfigurationSupport> pools = new ConcurrentHashMap<>();
+  private final Map<String, ThreadPoolExecutor> jdkPools = new ConcurrentHashMap<>();
   private final Set<Thread> abandoned = ConcurrentHashMap.newKeySet();
   private final AtomicLong notBegun = new AtomicLong();
   private volatile long lastChange;
@@ -40,6 +42,8 @@ final class BackgroundTasks implements BeanPostProcessor {
   public Object postProcessBeforeInitialization(Object bean, String name) {
     if (bean instanceof ThreadPoolTaskExecutor || bean instanceof ThreadPoolTaskScheduler) {
       pools.put(name, (ExecutorConfigurationSupport) bean);
+    } else if (bean instanceof ThreadPoolExecutor pool) {
+      jdkPools.put(name, pool);
     } else if (bean instanceof SimpleAsyncTaskExecutor executor) {
       SpringInternals.decorateTasks(executor, task -> follow(task, "a task of " + name));
     }
@@ -159,8 +163,30 @@ final class BackgroundTasks implements BeanPostProcessor {
         .count();
   }
 
-  /** The drain has done its waiting. Spring would wait a whole phase more for the same tasks. */
-  void giveUp() {
-    pools.values().stream().filter(pool -> countTasks(pool) > 0).forEach(SpringInternals::skipWait);
+  /**
+   * The tasks that still run in the JDK's own pools. The drain doesn't wait for those, because they
+   * are often loops that end only when a bean is destroyed.
+   */
+  List<String> describeJdkPools() {
+    long waiting =
+        abandoned.stream()
+            .filter(thread -> Stacks.isInside(thread, "ThreadPoolExecutor", "runWorker"))
+            .count();
+    return jdkPools.entrySet().stream()
+        .filter(pool -> pool.getValue().getActiveCount() > waiting)
+        .map(pool -> "a task of " + pool.getKey())
+        .toList();
+  }
+
+  /**
+   * Keeps Spring from waiting a whole phase for a task that the drain has given up on.
+   *
+   * @param finished whether the drain saw all tasks end. One that has begun since keeps Spring's
+   *     wait.
+   */
+  void giveUp(boolean finished) {
+    pools.values().stream()
+        .filter(pool -> finished ? countAbandoned(pool) > 0 : countTasks(pool) > 0)
+        .forEach(SpringInternals::skipWait);
   }
 }

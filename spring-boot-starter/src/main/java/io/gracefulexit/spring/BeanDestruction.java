@@ -1,6 +1,5 @@
 package io.gracefulexit.spring;
 
-import io.gracefulexit.GracefulExit;
 import io.gracefulexit.execution.Steps;
 import io.gracefulexit.membership.FrameworkAttachment;
 import java.lang.reflect.InvocationTargetException;
@@ -26,16 +25,10 @@ final class BeanDestruction implements DisposableBean {
   static void report(ConfigurableListableBeanFactory beans, FrameworkAttachment attachment) {
     SpringInternals.replaceDisposables(
         beans,
-        (name, adapter) -> {
-          Object bean = beans.getSingleton(name);
-          if (bean instanceof GracefulExit) {
-            // Its close() would wait for the drain, which is waiting for this destruction.
-            return () -> {};
-          }
-          return bean instanceof LastBean
-              ? adapter
-              : new BeanDestruction(name, adapter, attachment);
-        });
+        (name, adapter) ->
+            beans.getSingleton(name) instanceof LastBean
+                ? adapter
+                : new BeanDestruction(name, adapter, attachment));
   }
 
   /** Every callback runs even if an earlier one throws. Spring logs the first failure. */

@@ -2,8 +2,10 @@ package io.gracefulexit.spring;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
+import io.gracefulexit.host.Attachment;
 import io.gracefulexit.membership.FrameworkAttachment;
 import io.gracefulexit.membership.Instance;
+import jakarta.servlet.ServletContext;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
@@ -47,15 +49,32 @@ final class ContextDrain
     this.instance = instance;
     this.host = new ContextHost(context, tasks);
     ParticipantBeans.join(context, instance);
-    this.attachment = instance.attachFramework(host, this::close);
+    this.attachment = instance.attachFramework("Spring", host, this::close);
     host.attachedAs(attachment.host());
     last.whenDestroyed(this::beansAreDestroyed);
     keepLoggingUntilTheReport();
   }
 
-  /** The id under which the nearest context above this one drains, or null. */
+  /** The id of the nearest context above this one, or of the server that has this WAR, or null. */
   static @Nullable String parentId(ApplicationContext context) {
-    return ancestors(context).map(parent -> parent.attachment.host().id()).findFirst().orElse(null);
+    return ancestors(context)
+        .map(parent -> parent.attachment.host().id())
+        .findFirst()
+        .orElseGet(() -> isWar(context) ? InWar.serverId(context) : null);
+  }
+
+  /** Whether the application was deployed in a server that is not its own. */
+  private static boolean isWar(ApplicationContext context) {
+    return context.containsLocalBean("servletContext")
+        && !context.containsLocalBean("webServerStartStop");
+  }
+
+  /** This class is loaded only where the Servlet API is. */
+  private static final class InWar {
+    static @Nullable String serverId(ApplicationContext context) {
+      ServletContext servlets = context.getBean("servletContext", ServletContext.class);
+      return servlets.getAttribute(Attachment.SERVER_ATTRIBUTE) instanceof String id ? id : null;
+    }
   }
 
   private static Stream<ContextDrain> ancestors(ApplicationContext context) {
@@ -118,7 +137,7 @@ final class ContextDrain
     Thread thread = Thread.currentThread();
     closer = thread;
     if (Stacks.isInside(thread, ".ShutdownEndpoint", "performShutdown")) {
-      attachment.stopping("the shutdown endpoint", true);
+      attachment.stopping("the shutdown endpoint", !isWar(context));
     } else if (Stacks.isInside(thread, SpringApplication.class.getName(), "exit")) {
       attachment.stopping("SpringApplication.exit()", false);
     } else {

@@ -36,6 +36,7 @@ final class ContextHost implements Host {
   private final CompletableFuture<Attachment> attachment = new CompletableFuture<>();
 
   private volatile boolean accepting;
+  private volatile boolean tasksFinished;
   private volatile boolean startOver;
   private volatile boolean startFailed;
 
@@ -55,7 +56,7 @@ final class ContextHost implements Host {
 
   @Override
   public String name() {
-    return "Spring";
+    return "Spring's runners and tasks";
   }
 
   @Override
@@ -120,7 +121,8 @@ final class ContextHost implements Host {
 
   @Override
   public CompletableFuture<?> backgroundTasks() {
-    return until(() -> tasks.describe().isEmpty());
+    tasksFinished = false;
+    return until(() -> tasks.describe().isEmpty()).thenRun(() -> tasksFinished = true);
   }
 
   /** Spring has no event for any of these conditions, so they are looked at until they hold. */
@@ -170,22 +172,32 @@ final class ContextHost implements Host {
 
   @Override
   public void beforeStop() {
-    tasks.giveUp();
+    tasks.giveUp(tasksFinished);
   }
 
-  /** The context has closed by now. A main loop gets a moment to notice that. */
+  /** The context has closed by now. A main loop or a worker's loop gets a moment to notice that. */
   @Override
   public CompletableFuture<?> stop() {
     long end = System.nanoTime() + TimeUnit.SECONDS.toNanos(1);
-    return until(() -> !isRunningRunners() || System.nanoTime() - end > 0)
+    return until(() -> stillRunning().isEmpty() || System.nanoTime() - end > 0)
         .thenRun(
             () -> {
-              if (isRunningRunners()) {
-                throw new IllegalStateException("The application's start or runner has not ended");
+              List<String> left = stillRunning();
+              if (!left.isEmpty()) {
+                throw new IllegalStateException(
+                    "Still running after the close: " + String.join(", ", left));
               } else if (startFailed) {
                 throw new IllegalStateException("The application failed to start");
               }
             });
+  }
+
+  private List<String> stillRunning() {
+    List<String> left = new ArrayList<>(tasks.describeJdkPools());
+    if (isRunningRunners()) {
+      left.add("the application's start or runner");
+    }
+    return left;
   }
 
   private final class Events implements SmartApplicationListener {

@@ -32,7 +32,7 @@ public final class GracefulExitAutoConfiguration {
   @Conditional(NotReactive.class)
   static class OfTheContext {
     /** Applications that were written for release 1.0.0 have a bean named "gracefulExit". */
-    @Bean(destroyMethod = "")
+    @Bean
     @ConditionalOnMissingBean(search = SearchStrategy.CURRENT)
     GracefulExit gracefulExitInstance(
         ConfigurableApplicationContext context,

@@ -1,5 +1,6 @@
 package io.gracefulexit.spring;
 
+import io.gracefulexit.GracefulExit;
 import org.springframework.beans.factory.DisposableBean;
 import org.springframework.beans.factory.config.BeanFactoryPostProcessor;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
@@ -16,7 +17,15 @@ final class LastBean implements BeanFactoryPostProcessor, DisposableBean {
   }
 
   @Override
-  public void postProcessBeanFactory(ConfigurableListableBeanFactory beans) {}
+  public void postProcessBeanFactory(ConfigurableListableBeanFactory beans) {
+    // An instance must outlast the beans too. Its close() would wait for a drain, which would wait
+    // for the destruction of the beans.
+    for (String name : beans.getBeanNamesForType(GracefulExit.class, false, false)) {
+      if (beans.containsBeanDefinition(name)) {
+        beans.getBeanDefinition(name).setDestroyMethodName("");
+      }
+    }
+  }
 
   @Override
   public void destroy() {

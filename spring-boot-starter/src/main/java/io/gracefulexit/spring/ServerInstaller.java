@@ -87,7 +87,7 @@ final class ServerInstaller
   @Override
   public void onStartup(ServletContext context) {
     servletContext = context;
-    if (!hasAdapter && !hasOwnFilter()) {
+    if (!hasAdapter && !hasOwnFilter(context)) {
       FilterRegistration.Dynamic filter =
           context.addFilter("gracefulExitFilter", new GracefulExitFilter(drain.instance));
       filter.setAsyncSupported(true);
@@ -95,8 +95,10 @@ final class ServerInstaller
     }
   }
 
-  private boolean hasOwnFilter() {
-    return drain.context.getBeanNamesForType(GracefulExitFilter.class).length > 0
+  private boolean hasOwnFilter(ServletContext context) {
+    return context.getFilterRegistrations().values().stream()
+            .anyMatch(filter -> GracefulExitFilter.class.getName().equals(filter.getClassName()))
+        || drain.context.getBeanNamesForType(GracefulExitFilter.class).length > 0
         || drain.context.getBeansOfType(FilterRegistrationBean.class).values().stream()
             .anyMatch(registration -> registration.getFilter() instanceof GracefulExitFilter);
   }

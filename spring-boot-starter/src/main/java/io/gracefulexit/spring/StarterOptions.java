@@ -10,6 +10,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.apache.commons.logging.LogFactory;
 import org.springframework.boot.cloud.CloudPlatform;
 import org.springframework.boot.context.properties.bind.Binder;
@@ -82,8 +83,20 @@ final class StarterOptions {
     Duration phase = atLeastASecond(timeout.orElse(DEFAULT_PHASE_TIMEOUT));
     Duration work = kubernetes && timeout.isEmpty() ? workOnKubernetes(web) : phase;
     return options
-        .withDefault(Option.SUICIDE_TIMEOUT, options.get(Option.DRAIN_DELAY).plus(work))
+        .withDefault(
+            Option.SUICIDE_TIMEOUT,
+            options.get(Option.DRAIN_DELAY).plus(work).plus(taskWait(environment)))
         .withDefault(Option.CLEANUP_TIMEOUT, phase);
+  }
+
+  /** Spring Boot alone would wait this long for its executors' tasks, after its other phases. */
+  private static Duration taskWait(Environment environment) {
+    Binder binder = Binder.get(environment);
+    return Stream.of("execution", "scheduling")
+        .map(kind -> "spring.task." + kind + ".shutdown.await-termination")
+        .filter(name -> binder.bind(name, Boolean.class).orElse(false))
+        .map(name -> binder.bind(name + "-period", Duration.class).orElse(Duration.ZERO))
+        .reduce(Duration.ZERO, Duration::plus);
   }
 
   /** Without a web server there is no delay, and the work gets that time too. */

@@ -4,6 +4,7 @@ import static org.awaitility.Awaitility.await;
 import static org.hamcrest.MatcherAssert.assertThat;
 import static org.hamcrest.Matchers.contains;
 import static org.hamcrest.Matchers.containsInAnyOrder;
+import static org.hamcrest.Matchers.containsString;
 import static org.hamcrest.Matchers.empty;
 import static org.hamcrest.Matchers.hasSize;
 import static org.hamcrest.Matchers.is;
@@ -20,6 +21,7 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.Executor;
+import java.util.concurrent.ExecutorService;
 import javax.management.ObjectName;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -303,6 +305,67 @@ class CloseTest extends Contexts {
     assertThat(EVENTS, contains("drained", "stopped", "destroyed"));
     assertThat(REPORTS.get(0).toString(), REPORTS.get(0).outcome(), is(Report.Outcome.CLEAN));
     assertThat(Set.copyOf(REPORTS), hasSize(1));
+  }
+
+  @Test
+  void startThatFailsDoesNotWaitForTheApplicationsOwnInstance() {
+    assertThrows(
+        Exception.class, () -> run(application(OptionsTest.OwnInstance.class, FailsToStart.class)));
+  }
+
+  static class JdkPool {
+    @Bean
+    ExecutorService jobs() {
+      return java.util.concurrent.Executors.newFixedThreadPool(1);
+    }
+  }
+
+  @Test
+  void taskThatOutlastsTheCloseInAJdkPoolIsNamed() {
+    ConfigurableApplicationContext context = run(application(JdkPool.class));
+    CompletableFuture<Void> mayEnd = new CompletableFuture<>();
+    executor(context, "jobs").execute(mayEnd::join);
+
+    context.close();
+    mayEnd.complete(null);
+
+    assertThat(REPORTS.get(0).cleanup().toString(), containsString("a task of jobs"));
+    assertThat(REPORTS.get(0).exitCode(), is(1));
+  }
+
+  @Test
+  void taskInAJdkPoolMayCloseItsOwnContext() {
+    ConfigurableApplicationContext context = run(application(JdkPool.class));
+
+    executor(context, "jobs").execute(context::close);
+
+    await().until(() -> !context.isActive());
+    assertThat(REPORTS.get(0).outcome(), is(Report.Outcome.CLEAN));
+  }
+
+  @Test
+  void taskThatBeginsAfterACleanDrainStillGetsSpringsOwnWait() {
+    ConfigurableApplicationContext context = run(application(Executors.class, Pool.class));
+    CompletableFuture<Void> began = new CompletableFuture<>();
+    Runnable task =
+        () -> {
+          began.complete(null);
+          pause(500);
+          EVENTS.add("task ended");
+        };
+    context
+        .getBean(GracefulExit.class)
+        .addListener(
+            phase -> {
+              if (phase == Phase.CLEANING_UP) {
+                executor(context, "pool").execute(task);
+                began.join();
+              }
+            });
+
+    context.close();
+
+    assertThat(EVENTS, contains("task ended", "destroyed"));
   }
 
   @Test

@@ -215,4 +215,17 @@ class OptionsTest extends Contexts {
                 .map(name -> "graceful-exit." + name)
                 .toArray()));
   }
+
+  @Test
+  void deadlineHasRoomForTheWaitThatSpringsExecutorsAreGiven() {
+    Options options =
+        optionsOf(
+            run(
+                application(),
+                "spring.task.execution.shutdown.await-termination=true",
+                "spring.task.execution.shutdown.await-termination-period=5m",
+                "spring.task.scheduling.shutdown.await-termination-period=1h"));
+
+    assertThat(options.get(Option.SUICIDE_TIMEOUT), is(Duration.ofSeconds(330)));
+  }
 }

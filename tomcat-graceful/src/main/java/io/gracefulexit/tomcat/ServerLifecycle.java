@@ -27,6 +27,21 @@ final class ServerLifecycle implements LifecycleListener {
     this.instanceForEachApplication = instanceForEachApplication;
   }
 
+  /** If the starter and the application both install, the starter's instance takes in the other. */
+  static void install(Server server, Instance instance) {
+    for (LifecycleListener listener : server.findLifecycleListeners()) {
+      if (listener instanceof ServerLifecycle earlier) {
+        if (earlier.instance.adopt(instance)) {
+          return;
+        } else if (instance.adopt(earlier.instance)) {
+          server.removeLifecycleListener(earlier);
+        }
+      }
+    }
+    refuseSecond(server, 0);
+    server.addLifecycleListener(new ServerLifecycle(instance, false));
+  }
+
   /** Throws if the server has more of this library's listeners than expected. */
   static void refuseSecond(Server server, int expected) {
     if (Arrays.stream(server.findLifecycleListeners())

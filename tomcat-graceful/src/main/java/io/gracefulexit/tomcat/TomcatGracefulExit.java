@@ -21,8 +21,7 @@ public final class TomcatGracefulExit {
       throw new IllegalStateException(
           "graceful-exit: install it before Server.start(), so that it sees every request");
     }
-    ServerLifecycle.refuseSecond(server, 0);
-    server.addLifecycleListener(new ServerLifecycle(Instance.of(exit), false));
+    ServerLifecycle.install(server, Instance.of(exit));
     return exit;
   }
 }

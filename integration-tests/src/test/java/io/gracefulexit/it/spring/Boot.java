@@ -74,6 +74,24 @@ final class Boot {
     return java("-jar", jar.toString());
   }
 
+  /** Writes an unpacked WAR, with the properties in a file. */
+  void writeWar(Path war) throws IOException {
+    Path lib = Files.createDirectories(war.resolve("WEB-INF/lib"));
+    Files.copy(
+        Build.artifact(BootJars.THREE, "graceful-exit-spring-boot-fixture", ".jar"),
+        lib.resolve("application.jar"));
+    for (Path jar : BootJars.of(fixture, parts)) {
+      if (!jar.getFileName()
+          .toString()
+          .matches("(jakarta.(servlet|websocket|el)|tomcat-embed).*")) {
+        Files.copy(jar, lib.resolve(jar.getFileName()));
+      }
+    }
+    Files.write(
+        Files.createDirectories(war.resolve("WEB-INF/classes")).resolve("application.properties"),
+        arguments.stream().map(argument -> argument.substring(2)).toList());
+  }
+
   private ProcessBuilder java(String... launch) {
     List<String> command = new ArrayList<>(List.of(Build.JAVA, "-Djava.io.tmpdir=" + directory));
     command.addAll(Build.QUICK_START);

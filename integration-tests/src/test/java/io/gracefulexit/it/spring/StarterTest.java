@@ -92,6 +92,13 @@ class StarterTest extends BootFixture {
 
   @Tag("long")
   @Test
+  void listenerThatTheApplicationInstallsJoinsTheOneDrain() throws Exception {
+    assertSigtermDrains(boot("3", BootJars.TOMCAT).main("WithListener").command(), "Tomcat");
+    assertThat(server.matches("(EXITED)"), hasSize(1));
+  }
+
+  @Tag("long")
+  @Test
   void beanThatHangsIsNamed() throws Exception {
     start("app.destroy=600000", "graceful-exit.cleanup-timeout=2s");
 
