@@ -17,7 +17,9 @@ import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
@@ -37,6 +39,7 @@ public abstract class ServerHost implements Host {
   private volatile boolean startAbandoned;
   private volatile boolean stopBegan;
   private volatile boolean wasReady;
+  private final Set<TrackedConnector> drained = ConcurrentHashMap.newKeySet();
   private volatile long leftOnExempt;
   private boolean prepared;
 
@@ -134,7 +137,7 @@ public abstract class ServerHost implements Host {
     exempt.forEach(connector -> connector.gate().enter(Phase.DRAINING));
     try {
       each(exempt, connector -> connector.drain(Duration.ZERO, completedFuture(null)))
-          .thenCompose(drained -> each(exempt, connector -> connector.deliveries().awaitAll()))
+          .thenCompose(done -> each(exempt, connector -> connector.deliveries().awaitAll()))
           .get(attached.options().nanos(Option.CLEANUP_TIMEOUT) / 2, TimeUnit.NANOSECONDS);
     } catch (ExecutionException | TimeoutException e) {
       // What is left is counted below.
@@ -187,21 +190,28 @@ public abstract class ServerHost implements Host {
   @Override
   public CompletableFuture<?> drain(CompletableFuture<?> listenersTold) {
     started.join();
-    return startAbandoned && !isAccepting()
+    return startAbandoned && !isAccepting() ? completedFuture(null) : drainTheRest(listenersTold);
+  }
+
+  /** A holder may have added a connector. Closing its port may block, so that gets a thread. */
+  @Override
+  public final CompletableFuture<?> backgroundTasks() {
+    return startAbandoned || drained.containsAll(connectors(false))
         ? completedFuture(null)
-        : drainAllBut(List.of(), listenersTold);
+        : completedFuture(null)
+            .thenComposeAsync(
+                none -> drainTheRest(completedFuture(null)),
+                task -> DaemonThreads.named("drain").newThread(task).start());
   }
 
   /** A connector may be added while the others drain, so the list is read again after them. */
-  private CompletableFuture<?> drainAllBut(
-      List<TrackedConnector> drained, CompletableFuture<?> listenersTold) {
+  private CompletableFuture<?> drainTheRest(CompletableFuture<?> listenersTold) {
     Duration window = instance.options().get(Option.LAST_REQUEST_WINDOW);
-    List<TrackedConnector> all = connectors(false);
-    List<TrackedConnector> rest = all.stream().filter(each -> !drained.contains(each)).toList();
+    List<TrackedConnector> rest = connectors(false).stream().filter(drained::add).toList();
     return rest.isEmpty()
         ? completedFuture(null)
         : each(rest, connector -> connector.drain(window, listenersTold))
-            .thenCompose(done -> drainAllBut(all, listenersTold));
+            .thenCompose(done -> drainTheRest(listenersTold));
   }
 
   /** This happens when an application calls {@code System.exit()} over a bad configuration. */

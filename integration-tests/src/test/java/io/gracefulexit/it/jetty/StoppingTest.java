@@ -5,6 +5,7 @@ import static org.hamcrest.Matchers.allOf;
 import static org.hamcrest.Matchers.contains;
 import static org.hamcrest.Matchers.containsString;
 import static org.hamcrest.Matchers.empty;
+import static org.hamcrest.Matchers.hasItem;
 import static org.hamcrest.Matchers.hasSize;
 import static org.hamcrest.Matchers.is;
 import static org.hamcrest.Matchers.sameInstance;
@@ -18,6 +19,7 @@ import io.gracefulexit.it.client.RawClient;
 import io.gracefulexit.it.suite.Jmx;
 import io.gracefulexit.jetty.JettyGracefulExit;
 import io.gracefulexit.resources.Resources;
+import io.gracefulexit.testkit.LineLogger;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
@@ -217,20 +219,26 @@ class StoppingTest extends JettyTest {
   }
 
   @Test
-  void requestOnAConnectorAddedDuringTheDrainIsNotCutUnnoticed() throws Exception {
+  void requestOnAConnectorAddedDuringTheDrainIsWaitedFor() throws Exception {
+    LineLogger log = new LineLogger();
+    options.logger(log);
     start();
     Hold job = exit.hold("job");
     drain();
-    soon().until(() -> RawClient.isRefused(port));
+    soon().until(() -> log.lines, hasItem(containsString("Still waiting for hold job")));
     ServerConnector late = jetty.listen(1);
     late.start();
-    closeAfter(RawClient.connect(late.getLocalPort())).get("/blocking?id=a");
+    int latePort = late.getLocalPort();
+    RawClient client = closeAfter(RawClient.connect(latePort)).get("/blocking?id=a");
     awaitStarted("a");
 
     job.close();
 
-    assertThat(report().exitCode(), is(1));
-    assertThat(report().counts().cut(), is(1L));
+    soon().until(() -> RawClient.isRefused(latePort));
+    assertThat(exit.phase(), is(Phase.DRAINING));
+    app.release("a");
+    assertThat(client.read().text(), is("done a"));
+    assertThat(report().exitCode(), is(0));
   }
 
   @Test
