@@ -81,8 +81,11 @@ final class ProcessorHook implements ActionHook, OutputBuffer {
         }
       }
       case ASYNC_COMPLETE -> {
-        processor.action(code, parameter);
-        tracked.completedByApplication();
+        try {
+          processor.action(code, parameter);
+        } finally {
+          tracked.completedByApplication();
+        }
       }
       default -> processor.action(code, parameter);
     }

@@ -27,6 +27,7 @@ final class TomcatConnection extends TrackedConnection {
   private volatile @Nullable LingeringSocket lingering;
   private volatile boolean processing;
   private volatile boolean usedSendfile;
+  private volatile boolean outputShut;
 
   /** Set by a request for the end of the event in which that request ends. */
   private @Nullable LingeringClose lastResponse;
@@ -145,9 +146,15 @@ final class TomcatConnection extends TrackedConnection {
     return taken;
   }
 
+  /** If so, a further request could get no response. */
+  boolean isOutputShut() {
+    return outputShut;
+  }
+
   void shutDownOutput() {
     try {
       if (socket != null && channel != null) {
+        outputShut = true;
         if (socket.getSocket() instanceof SecureNioChannel tls) {
           // Unlike the plain channel's close, this only sends close_notify.
           tls.close();
@@ -200,6 +207,7 @@ final class TomcatConnection extends TrackedConnection {
   @Override
   protected void close() {
     if (socket != null) {
+      outputShut = true;
       socket.close();
     }
   }

@@ -47,7 +47,7 @@ final class TomcatRequest implements TrackedRequest {
   private volatile @Nullable List<String> line;
 
   private volatile @Nullable EventStreamWriter events;
-  private volatile boolean clientLeft;
+  private volatile boolean completed;
   private boolean closesConnection;
   private boolean small;
   private boolean whole;
@@ -79,7 +79,8 @@ final class TomcatRequest implements TrackedRequest {
         hook != null && tracked.isHttp2()
             ? tracked.connection.http2(TomcatInternals.STREAM_SESSION.get(hook.processor))
             : null;
-    if (http2 == null || http2.mayServe(tracked.streamId())) {
+    if (!tracked.connection.isOutputShut()
+        && (http2 == null || http2.mayServe(tracked.streamId()))) {
       tracked.admission = tracked.connection.begin(tracked);
     }
     return tracked;
@@ -206,6 +207,8 @@ final class TomcatRequest implements TrackedRequest {
     if (stream != null) {
       stream.endSoon();
     }
+    // The drain calls this for every request, also for one that Tomcat dropped before the trigger.
+    finishIfDropped();
   }
 
   /**
@@ -242,18 +245,34 @@ final class TomcatRequest implements TrackedRequest {
    * works on, so in a drain the request lasts until the application completes it, as on HTTP/1.1.
    */
   boolean outlivesItsClient() {
-    clientLeft =
-        connection.gate().isClosing()
-            && events == null
-            && request.getReadListener() == null
-            && request.getResponse().getWriteListener() == null;
-    return clientLeft;
+    return connection.gate().isClosing()
+        && events == null
+        && request.getReadListener() == null
+        && request.getResponse().getWriteListener() == null;
   }
 
-  /** Tomcat may have forgotten a stream that was reset, and would then make no last dispatch. */
   void completedByApplication() {
-    if (clientLeft) {
-      afterAMoment(this::finish);
+    completed = isHttp2();
+    if (connection.gate().isClosing()) {
+      finishIfDropped();
+    }
+  }
+
+  /**
+   * Tomcat may have forgotten an HTTP/2 stream whose client left, and then makes no last dispatch.
+   * If the dispatch is only late, the open stream still keeps the drain waiting.
+   */
+  private void finishIfDropped() {
+    if (completed) {
+      afterAMoment(this::finishUnlessRunning);
+    }
+  }
+
+  private void finishUnlessRunning() {
+    if (thread == null) {
+      finish();
+    } else {
+      finishIfDropped();
     }
   }
 

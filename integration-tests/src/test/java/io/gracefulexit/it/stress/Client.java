@@ -96,7 +96,7 @@ final class Client implements Runnable {
         return;
       }
       String next = client.next();
-      while (next.startsWith("GOAWAY") && Integer.parseInt(next.split(" ")[1]) >= stream) {
+      while (leavesOpen(stream, next)) {
         next = client.next();
       }
       if (!next.startsWith(stream + ": ")) {
@@ -110,6 +110,16 @@ final class Client implements Runnable {
         return;
       }
     }
+  }
+
+  /** Like any client, this one ignores the reset of an earlier stream, whose end it has had. */
+  private static boolean leavesOpen(int stream, String frame) {
+    String[] words = frame.split(" ");
+    return switch (words[0]) {
+      case "GOAWAY" -> Integer.parseInt(words[1]) >= stream;
+      case "RST" -> Integer.parseInt(words[1]) < stream;
+      default -> false;
+    };
   }
 
   private void speakWebSocket(RawWebSocket socket) throws Exception {
