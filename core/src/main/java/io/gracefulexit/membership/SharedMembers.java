@@ -3,10 +3,14 @@ package io.gracefulexit.membership;
 import io.gracefulexit.drain.Member;
 import java.lang.management.ManagementFactory;
 import java.lang.reflect.InvocationHandler;
+import java.util.Collections;
 import java.util.List;
+import java.util.Set;
+import java.util.WeakHashMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Future;
+import java.util.function.Consumer;
 import javax.management.InstanceNotFoundException;
 import javax.management.JMException;
 import javax.management.MBeanServer;
@@ -23,8 +27,29 @@ import javax.management.StandardMBean;
 public final class SharedMembers {
   private static final String NAME = "io.gracefulexit.internal:type=Members";
 
+  /** The class through which a copy of release 1.0.0 is called. */
+  private static final String FIRST_BRIDGE = "io.gracefulexit.process.Bridge";
+
+  private final Consumer<Class<?>> preload;
+  private final Set<Class<?>> preloaded =
+      Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
+
+  /**
+   * @param preload gets a class of each copy of release 1.0.0, once. Such a copy loads its classes
+   *     on demand, which fails when a drain calls it after the server's stop.
+   */
+  public SharedMembers(Consumer<Class<?>> preload) {
+    this.preload = preload;
+  }
+
   public List<Member> list() {
-    return shared().stream().map(Bridge::memberOf).toList();
+    List<InvocationHandler> shared = shared();
+    for (InvocationHandler handler : shared) {
+      if (handler.getClass().getName().equals(FIRST_BRIDGE) && preloaded.add(handler.getClass())) {
+        preload.accept(handler.getClass());
+      }
+    }
+    return shared.stream().map(Bridge::memberOf).toList();
   }
 
   public void add(Member member) {

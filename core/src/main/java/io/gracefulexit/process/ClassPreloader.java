@@ -12,6 +12,7 @@ import java.util.Set;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Loads, at the start, every class that the exit may need. A WAR can be undeployed in the middle of
@@ -37,13 +38,26 @@ public final class ClassPreloader {
 
   /** Loads the classes that these name, and so on through this library. It initializes none. */
   public static void loadAllUsedBy(Class<?>... roots) {
-    ClassLoader loader = roots[0].getClassLoader();
+    load(roots[0].getClassLoader(), Arrays.stream(roots).map(Class::getName));
+  }
+
+  /** Does the same for another copy of this library, to which the class belongs. */
+  static void loadCopyOf(Class<?> type) {
+    load(
+        type.getClassLoader(),
+        Stream.of(
+            type.getName(),
+            "io.gracefulexit.servlet.GracefulExitFilter",
+            "io.gracefulexit.GracefulExitBuilder"));
+  }
+
+  private static void load(@Nullable ClassLoader loader, Stream<String> roots) {
     if (loader == null || loader.equals(ClassLoader.getSystemClassLoader())) {
       return;
     }
     Queue<String> names =
         new ArrayDeque<>(GENERATED.lines().flatMap(Pattern.compile(" ")::splitAsStream).toList());
-    Arrays.stream(roots).forEach(root -> names.add(root.getName().replace('.', '/')));
+    roots.forEach(root -> names.add(root.replace('.', '/')));
     Set<String> seen = new HashSet<>(names);
     for (String name = names.poll(); name != null; name = names.poll()) {
       try {

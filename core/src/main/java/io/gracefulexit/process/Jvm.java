@@ -26,7 +26,7 @@ public final class Jvm implements SharedProcess {
 
   public Jvm() {
     JdkModules.require("java.management", "javax.management.MBeanServer", "this library");
-    members = new SharedMembers();
+    members = new SharedMembers(ClassPreloader::loadCopyOf);
     hooks = new ExitHooks();
   }
 
