@@ -14,6 +14,7 @@ public final class Log {
   private final SerialExecutor writer;
   private final SerialExecutor standardError;
   private volatile @Nullable BiConsumer<Level, String> hostLog;
+  private volatile boolean undeployed;
   private boolean warningsOnly;
 
   public Log(Options options, Platform platform) {
@@ -62,6 +63,11 @@ public final class Log {
     }
   }
 
+  /** The WAR that has this log is being undeployed, though the drain that it leads goes on. */
+  public void undeployed() {
+    undeployed = true;
+  }
+
   public CompletableFuture<?> flushed() {
     return CompletableFuture.allOf(writer.caughtUp(), standardError.caughtUp());
   }
@@ -80,13 +86,20 @@ public final class Log {
     } else if (host != null) {
       host.accept(level, line);
     } else {
-      if (!platform.isExiting()) {
+      if (!mayHaveNoHandlers()) {
         System.getLogger("io.gracefulexit").log(level, line);
       }
-      // The JDK's logging drops its handlers in a shutdown hook, maybe while it has this line.
-      if (platform.isExiting()) {
+      // The handlers may have gone while the logger had this line.
+      if (mayHaveNoHandlers()) {
         System.err.println(line);
       }
     }
+  }
+
+  /**
+   * The JDK's logging drops its handlers in a shutdown hook, and Tomcat's those of a stopped WAR.
+   */
+  private boolean mayHaveNoHandlers() {
+    return undeployed || platform.isExiting();
   }
 }

@@ -229,6 +229,9 @@ final class HostAttachment implements Attachment {
       // another host's stop, which has to end before the resources can close.
       member.cleanUp(false);
       platform.await(member.cleanedUp(), Platform.FOREVER);
+      if (host.unloadsItsInstance()) {
+        membership.log.undeployed();
+      }
     }
   }
 

@@ -27,7 +27,7 @@ final class Deployment {
   private static final String RUNNING = "io.gracefulexit.servlet.running";
 
   static {
-    ClassPreloader.loadAllUsedBy(GracefulExitFilter.class);
+    ClassPreloader.loadAllUsedBy(GracefulExitFilter.class, EagerStart.class);
   }
 
   private final ServletContext context;
@@ -68,13 +68,21 @@ final class Deployment {
         && early.filterName.equals(filterName)) {
       return early;
     }
-    Instance instance = InstanceLookup.of(context, params, given);
+    try {
+      return join(context, filterName, InstanceLookup.of(context, params, given), given == null);
+    } finally {
+      StartingHost.leave(context);
+    }
+  }
+
+  private static Deployment join(
+      ServletContext context, String filterName, Instance instance, boolean ownsInstance) {
     if (isRunning(context)) {
       throw new IllegalStateException(
           "graceful-exit: GracefulExitFilter is declared twice in this application; keep one");
     }
     RequestEventRelay relay = RequestEventRelay.install(context);
-    FilterHost host = new FilterHost(context, given == null);
+    FilterHost host = new FilterHost(context, ownsInstance);
     Attachment attachment = instance.attach(host);
     try {
       InFlightWork work = new InFlightWork(attachment, relay);

@@ -37,6 +37,9 @@ final class EagerStart implements ServletContextListener {
       start.declared = InstanceLookup.registration(context);
       context.addListener(start);
       LastServlet.add(context, start::startIfAddedLater);
+      if (start.declared != null) {
+        StartingHost.join(context);
+      }
     }
   }
 
@@ -65,6 +68,7 @@ final class EagerStart implements ServletContextListener {
   /** The container destroys only a filter that it has initialized. */
   @Override
   public void contextDestroyed(ServletContextEvent event) {
+    StartingHost.leave(context);
     Deployment running = started;
     if (running != null) {
       running.stop();

@@ -24,9 +24,12 @@ final class FilterHost implements Host {
   FilterHost(ServletContext context, boolean ownsInstance) {
     this.ownsInstance = ownsInstance;
     this.start = new ContainerStartup(context);
-    this.name =
-        "application " + (context.getContextPath().isEmpty() ? "/" : context.getContextPath());
+    this.name = nameOf(context);
     this.covered = InstanceLookup.server(context) != null;
+  }
+
+  static String nameOf(ServletContext context) {
+    return "application " + (context.getContextPath().isEmpty() ? "/" : context.getContextPath());
   }
 
   void watch(InFlightWork made) {

@@ -31,6 +31,8 @@ final class InstanceLookup {
     }
     FilterRegistration filter = registration(context);
     if (filter != null) {
+      // Where no initializers run, this call is the first sign that the application is starting.
+      StartingHost.join(context);
       return publish(context, create(context, filter.getInitParameters()));
     }
     if (context.getAttribute(GracefulExit.ATTRIBUTE) instanceof GracefulExit servers) {

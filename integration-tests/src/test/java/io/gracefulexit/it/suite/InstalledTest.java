@@ -103,7 +103,8 @@ abstract class InstalledTest {
     if (logged.length > 0) {
       assertThat(server.output(), stringContainsInOrder(logged));
     }
-    List<String> lines = server.matches("graceful-exit: (.*)");
+    // The server may print an exception of the library's later, which is not a line of its log.
+    List<String> lines = server.matches("(?<!Exception: )graceful-exit: (.*)");
     assertThat(server.output(), lines.get(lines.size() - 1), containsString("exit code " + code));
   }
 

@@ -7,6 +7,7 @@ import static org.hamcrest.Matchers.is;
 import static org.hamcrest.Matchers.not;
 
 import io.gracefulexit.it.app.BrokenPoolListener;
+import io.gracefulexit.it.app.SlowListener;
 import io.gracefulexit.it.app.WorkServlet;
 import io.gracefulexit.it.client.RawClient;
 import io.gracefulexit.it.process.Installation;
@@ -52,6 +53,21 @@ public abstract class StartSuite extends InstalledTest {
 
     assertThat(first.read().text(), is("done first"));
     assertExit(1, "The pool could not flush");
+    assertEachContextThatStartedWasDestroyed();
+  }
+
+  @Test
+  @Tag("long")
+  void secondWarWhoseListenerIsRunningIsWaitedFor() throws Exception {
+    start();
+    deploy("late", newWar().listener(SlowListener.class));
+    server.awaitOutput("app: starting");
+    drain();
+
+    server.awaitOutput("Still waiting for .*the start of application /late");
+    Files.createFile(directory.resolve("go"));
+
+    assertExit(0);
     assertEachContextThatStartedWasDestroyed();
   }
 
