@@ -15,7 +15,7 @@
   <properties>
     <maven.install.skip>true</maven.install.skip>
     <maven.deploy.skip>true</maven.deploy.skip>
-    <test.forks>4</test.forks>
+    <test.forks>6</test.forks>
   </properties>
 
   <dependencies>
@@ -328,6 +328,8 @@
         <configuration>
           <!-- These tests mostly wait. Forks and not threads, because a JVM has one drain. -->
           <forkCount>${test.forks}</forkCount>
+          <!-- This order starts the filter's suite, which is the longest, early. -->
+          <runOrder>alphabetical</runOrder>
           <systemPropertyVariables>
             <com.sun.net.ssl.requireCloseNotify>true</com.sun.net.ssl.requireCloseNotify>
           </systemPropertyVariables>
@@ -339,6 +341,10 @@
   <profiles>
     <profile>
       <id>long</id>
+      <properties>
+        <!-- These tests start many more servers, which keep the processors busy. -->
+        <test.forks>4</test.forks>
+      </properties>
       <build>
         <plugins>
           <plugin>

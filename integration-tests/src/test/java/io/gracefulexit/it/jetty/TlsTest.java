@@ -3,7 +3,9 @@ package io.gracefulexit.it.jetty;
 import io.gracefulexit.it.client.RawClient;
 import io.gracefulexit.it.client.Tls;
 import java.io.IOException;
+import org.junit.jupiter.api.Tag;
 
+@Tag("long")
 class TlsTest extends ModuleSuite {
   @Override
   protected int startServer() throws Exception {
