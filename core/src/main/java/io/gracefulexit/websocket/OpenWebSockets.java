@@ -24,6 +24,8 @@ public final class OpenWebSockets {
   /** Null until the drain begins. */
   private volatile @Nullable Duration window;
 
+  private volatile boolean sealed;
+
   public OpenWebSockets(Attachment attachment) {
     this.attachment = attachment;
   }
@@ -43,6 +45,9 @@ public final class OpenWebSockets {
     Duration draining = window;
     if (draining != null) {
       socket.drain(draining);
+    }
+    if (sealed) {
+      socket.takeTurn();
     }
     return transport;
   }
@@ -67,6 +72,15 @@ public final class OpenWebSockets {
   /** Whether the drain has nothing left to wait for here. */
   public boolean isEmpty() {
     return sockets.isEmpty();
+  }
+
+  /**
+   * The drain is about to stop waiting, so a socket that opens from now on gets no message. Returns
+   * false if a socket has opened just before, and must still be waited for.
+   */
+  public boolean seal() {
+    sealed = true;
+    return isEmpty();
   }
 
   /** Counts the sockets whose close frame has not left. To await a peer's answer is not work. */

@@ -128,7 +128,7 @@ public final class TrackedWebSocket {
     }
   }
 
-  private void takeTurn() {
+  void takeTurn() {
     poll();
     transport().stopReading();
     synchronized (this) {

@@ -36,6 +36,7 @@ abstract class FilterFixture extends RequestSuite {
 
   @TempDir Path files;
   final List<WeakReference<Session>> sessions = new CopyOnWriteArrayList<>();
+  Runnable beforeHandOver = () -> {};
   Container container;
   ServletContext context;
 
@@ -76,7 +77,8 @@ abstract class FilterFixture extends RequestSuite {
           @Override
           public <T> T getEndpointInstance(Class<T> type) {
             return type.cast(
-                new HandedOverSocket(session -> sessions.add(new WeakReference<>(session))));
+                new HandedOverSocket(
+                    beforeHandOver, session -> sessions.add(new WeakReference<>(session))));
           }
         };
     try {

@@ -241,7 +241,7 @@ public final class InFlightWork {
       timingTail = true;
       attachment.after(Duration.ofNanos(left), this::tailEnded);
     }
-    return left <= 0 && rejections.get() == 0;
+    return left <= 0 && rejections.get() == 0 && sockets.seal();
   }
 
   private void tailEnded() {

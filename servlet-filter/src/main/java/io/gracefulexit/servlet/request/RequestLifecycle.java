@@ -181,6 +181,10 @@ public final class RequestLifecycle
       // could erase the response before the client has read it.
       needsTail(InFlightWork.ERROR_TAIL);
     }
+    if (response.root().getStatus() == HttpServletResponse.SC_SWITCHING_PROTOCOLS) {
+      // The container has yet to call onOpen, in which a WebSocket is handed over.
+      needsTail(InFlightWork.ERROR_TAIL);
+    }
     if (!response.finishBlocking()) {
       needsTail(InFlightWork.TAIL);
     }
