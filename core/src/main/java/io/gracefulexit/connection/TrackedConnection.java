@@ -86,6 +86,11 @@ public abstract class TrackedConnection {
   /** Whether the container has read a part of a request that it has not yet passed on. */
   protected abstract boolean hasPartialRequest();
 
+  /** Whether the container may have read the first bytes of a request, and not yet parsed them. */
+  protected boolean isReading() {
+    return false;
+  }
+
   /** Whether the connection has become a WebSocket, which is closed by other rules. */
   protected abstract boolean isWebSocket();
 
@@ -322,11 +327,19 @@ public abstract class TrackedConnection {
     return timers == timerNumber && active == 0 && state == State.OPEN && !isWebSocket();
   }
 
-  /** Bytes that nobody has read are a request that waits for a thread, which may take any time. */
+  /**
+   * Bytes that nobody has read are a request that waits for a thread, which may take any time. The
+   * three places are looked at in the order in which bytes pass them, so that none are missed.
+   */
   private boolean isReceivingHead() {
-    return hasPartialRequest()
-        ? System.nanoTime() - idleSince < HEAD_PATIENCE
-        : socket != null && SocketQueues.hasUnread(socket);
+    boolean waiting = (socket != null && SocketQueues.hasUnread(socket)) || isReading();
+    if (hasPartialRequest()) {
+      return System.nanoTime() - idleSince < HEAD_PATIENCE;
+    }
+    if (waiting) {
+      idleSince = System.nanoTime();
+    }
+    return waiting;
   }
 
   private void letGoOnceRead() {

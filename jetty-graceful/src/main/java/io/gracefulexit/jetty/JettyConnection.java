@@ -51,6 +51,16 @@ final class JettyConnection extends TrackedConnection {
     return protocol != null && JettyInternals.isParsingRequest(protocol);
   }
 
+  /** An idle connection has always asked to be told of its next bytes. */
+  @Override
+  protected boolean isReading() {
+    Connection current = protocol;
+    return current != null
+        && current.getEndPoint().isOpen()
+        && !current.getEndPoint().isFillInterested()
+        && JettyInternals.isBetweenRequests(current);
+  }
+
   @Override
   protected boolean isWebSocket() {
     return protocol != null && WebSockets.isOne(protocol);

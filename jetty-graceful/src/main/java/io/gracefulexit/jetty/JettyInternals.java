@@ -4,6 +4,7 @@ import java.lang.reflect.Field;
 import java.lang.reflect.Method;
 import org.eclipse.jetty.http.HttpParser;
 import org.eclipse.jetty.io.Connection;
+import org.jspecify.annotations.Nullable;
 
 /** The two things about HTTP that Jetty's public API doesn't offer. Both are for a drain. */
 final class JettyInternals {
@@ -15,13 +16,22 @@ final class JettyInternals {
    * never run.
    */
   static boolean isParsingRequest(Connection connection) {
+    HttpParser parser = parserOf(connection);
+    return parser != null && !parser.isStart() && !parser.isTerminated();
+  }
+
+  /** Whether this is an HTTP/1 connection that has parsed nothing of its next request. */
+  static boolean isBetweenRequests(Connection connection) {
+    HttpParser parser = parserOf(connection);
+    return parser != null && parser.isStart();
+  }
+
+  private static @Nullable HttpParser parserOf(Connection connection) {
     try {
-      return connection.getClass().getMethod("getParser").invoke(connection)
-              instanceof HttpParser parser
-          && !parser.isStart()
-          && !parser.isTerminated();
+      Object parser = connection.getClass().getMethod("getParser").invoke(connection);
+      return parser instanceof HttpParser http ? http : null;
     } catch (ReflectiveOperationException notHttp1) {
-      return false;
+      return null;
     }
   }
 

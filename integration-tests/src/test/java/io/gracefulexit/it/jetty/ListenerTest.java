@@ -19,15 +19,19 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
+import java.net.Socket;
+import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import org.eclipse.jetty.io.Content;
+import org.eclipse.jetty.io.NetworkTrafficListener;
 import org.eclipse.jetty.server.Handler;
 import org.eclipse.jetty.server.LocalConnector;
 import org.eclipse.jetty.server.NetworkConnectionLimit;
+import org.eclipse.jetty.server.NetworkTrafficServerConnector;
 import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.server.ServerConnector;
@@ -123,6 +127,34 @@ class ListenerTest extends JettyTest {
       assertThat(clients.get(i).read().summary(), is("200 done " + i + ", close"));
     }
     assertThat(report().outcome(), is(Report.Outcome.CLEAN));
+  }
+
+  @Test
+  void requestThatHasBeenReadButNotYetParsedIsServed() throws Exception {
+    CompletableFuture<Void> read = new CompletableFuture<>();
+    CompletableFuture<Void> mayParse = new CompletableFuture<>();
+    NetworkTrafficServerConnector connector = new NetworkTrafficServerConnector(jetty.server);
+    connector.setHost("127.0.0.1");
+    connector.setNetworkTrafficListener(
+        new NetworkTrafficListener() {
+          @Override
+          public void incoming(Socket socket, ByteBuffer bytes) {
+            read.complete(null);
+            mayParse.join();
+          }
+        });
+    jetty.server.addConnector(connector);
+    start();
+    closeAfter(() -> mayParse.complete(null));
+    RawClient client = connect().get("/quick?id=a");
+    read.get();
+    drain();
+    Thread.sleep(1000);
+
+    mayParse.complete(null);
+
+    assertThat(client.read().summary(), is("200 done a, close"));
+    assertClean(0, 1, 0);
   }
 
   @Test
