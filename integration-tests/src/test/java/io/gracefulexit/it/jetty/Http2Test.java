@@ -7,6 +7,7 @@ import static org.hamcrest.Matchers.is;
 import io.gracefulexit.Phase;
 import io.gracefulexit.it.client.RawHttp2;
 import io.gracefulexit.it.suite.Http2Suite;
+import java.util.Arrays;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -30,6 +31,8 @@ class Http2Test extends Http2Suite {
     start();
     RawHttp2 client = open().get(3, "/async-task?id=a");
     awaitStarted("a task");
+    // Jetty ends the request only for a reset that comes after its dispatch has returned.
+    soon().until(() -> !isDispatching());
     client.cancel(3);
     awaitInFlight(0);
     drain();
@@ -58,5 +61,14 @@ class Http2Test extends Http2Suite {
 
     assertThat(nextResponse(client), is("3: 200 done a"));
     assertClean(1, 0, 0);
+  }
+
+  private static boolean isDispatching() {
+    return Thread.getAllStackTraces().values().stream()
+        .flatMap(Arrays::stream)
+        .anyMatch(
+            frame ->
+                frame.getClassName().endsWith(".ServletChannel")
+                    && frame.getMethodName().equals("handle"));
   }
 }
