@@ -223,7 +223,10 @@ public abstract class TrackedConnection {
     }
   }
 
-  /** An HTTP/2 client is told of the close, and an exempt connector has no time to give. */
+  /**
+   * Only an HTTP/1 connection may get a longer window, since GOAWAY warns an HTTP/2 client. An
+   * exempt connector drains during cleanup, which has no time for it.
+   */
   private synchronized void startWindow(Duration window) {
     setTimer(
         http2 != null || clientIsLeaving || connector.isExempt()
@@ -329,7 +332,8 @@ public abstract class TrackedConnection {
 
   /**
    * Bytes that nobody has read are a request that waits for a thread, which may take any time. The
-   * three places are looked at in the order in which bytes pass them, so that none are missed.
+   * kernel, the container's read and its parser are asked in that order, so that bytes which move
+   * on meanwhile are still seen.
    */
   private boolean isReceivingHead() {
     boolean waiting = (socket != null && SocketQueues.hasUnread(socket)) || isReading();

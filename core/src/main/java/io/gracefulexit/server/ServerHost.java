@@ -193,7 +193,10 @@ public abstract class ServerHost implements Host {
     return startAbandoned && !isAccepting() ? completedFuture(null) : drainTheRest(listenersTold);
   }
 
-  /** A holder may have added a connector. Closing its port may block, so that gets a thread. */
+  /**
+   * Drains a connector that was added while the drain waited for a hold. Closing its port may
+   * block, so that runs on a thread of its own.
+   */
   @Override
   public final CompletableFuture<?> backgroundTasks() {
     return startAbandoned || drained.containsAll(connectors(false))

@@ -51,7 +51,7 @@ final class JettyConnection extends TrackedConnection {
     return protocol != null && JettyInternals.isParsingRequest(protocol);
   }
 
-  /** An idle connection has always asked to be told of its next bytes. */
+  /** An idle connection is registered for reading, so one that is not has a read under way. */
   @Override
   protected boolean isReading() {
     Connection current = protocol;

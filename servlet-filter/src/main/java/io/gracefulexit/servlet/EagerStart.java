@@ -16,7 +16,10 @@ import org.jspecify.annotations.Nullable;
  * the filter, that takes over the {@link Deployment} which is running.
  */
 final class EagerStart implements ServletContextListener {
-  /** A registration doesn't show whether its filter was given an instance, which only it knows. */
+  /**
+   * A filter that was constructed with an instance must start with that instance. Its registration
+   * doesn't show this, so its constructor sets this flag.
+   */
   private static volatile boolean instanceGiven;
 
   private final ServletContext context;
@@ -29,7 +32,10 @@ final class EagerStart implements ServletContextListener {
 
   /** The container finds this class in {@code META-INF/services}. */
   public static final class Initializer implements ServletContainerInitializer {
-    /** The listener may not ask for registrations, so that is done here. */
+    /**
+     * A listener that an initializer adds may not read the filter registrations, so this method
+     * reads them.
+     */
     @Override
     public void onStartup(@Nullable Set<Class<?>> classes, ServletContext context) {
       RequestEventRelay.install(context);

@@ -37,9 +37,7 @@ public final class ContainerStartup {
     this.context = context;
   }
 
-  /**
-   * The methods with "start" at the head of their names that the thread is in, from the innermost.
-   */
+  /** The methods on the thread's stack whose names begin with "start", from the innermost. */
   private static List<String> startsIn(Thread thread) {
     return Arrays.stream(thread.getStackTrace())
         .filter(frame -> frame.getMethodName().startsWith("start"))
