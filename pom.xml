@@ -37,6 +37,8 @@
     <spring-boot.version>4.2.0</spring-boot.version>
     <spring-boot.previous.version>3.5.16</spring-boot.previous.version>
     <!-- The release that this code must stay compatible with, and where it is built. -->
+    <httpclient.version>5.6.5</httpclient.version>
+    <okhttp.version>5.3.2</okhttp.version>
     <released.version>1.0.0</released.version>
     <released.commit>3a2992c01203938f954abd83cd9b70dfe6a53d85</released.commit>
     <released.directory>${maven.multiModuleProjectDirectory}/target/release-${released.version}</released.directory>

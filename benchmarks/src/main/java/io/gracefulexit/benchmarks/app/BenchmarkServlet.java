@@ -3,17 +3,14 @@ package io.gracefulexit.benchmarks.app;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import jakarta.servlet.AsyncContext;
-import jakarta.servlet.ServletException;
 import jakarta.servlet.http.HttpServlet;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
-import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.io.OutputStream;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
-import org.jspecify.annotations.Nullable;
 
 /**
  * The application of every benchmark, on any container.
@@ -23,30 +20,18 @@ import org.jspecify.annotations.Nullable;
  *   <li>{@code /work?id=7&ms=300} reads the body, blocks, and answers the id and the body's length.
  *   <li>{@code /async?id=7&ms=300} does the same without holding a thread.
  *   <li>{@code /download?id=7&bytes=1000} answers that many bytes.
+ *   <li>{@code /stream?id=7&ms=100} answers {@value #EVENTS} events, that many milliseconds apart.
  *   <li>{@code /ready} answers 200 until {@code /leave} is called, for servers with no readiness.
  * </ul>
  */
 public final class BenchmarkServlet extends HttpServlet {
-  /** The environment variable that names a file, which gets the id of each request that starts. */
-  public static final String LEDGER = "BENCHMARK_LEDGER";
+  public static final int EVENTS = 10;
 
   private static final long serialVersionUID = 1;
   private static final byte[] HELLO = "Hello\n".getBytes(US_ASCII);
   private static final byte[] BLOCK = new byte[64 * 1024];
 
-  private transient @Nullable OutputStream ledger;
   private volatile boolean leaving;
-
-  @Override
-  public void init() throws ServletException {
-    String file = System.getenv(LEDGER);
-    try {
-      // Unbuffered, so that a kill loses no line. Never closed: a request may outlive destroy().
-      ledger = file == null ? null : new FileOutputStream(file, true);
-    } catch (IOException e) {
-      throw new ServletException(e);
-    }
-  }
 
   @Override
   protected void service(HttpServletRequest request, HttpServletResponse response)
@@ -56,6 +41,7 @@ public final class BenchmarkServlet extends HttpServlet {
       case "/work" -> work(request, response);
       case "/async" -> async(request, response);
       case "/download" -> download(request, response);
+      case "/stream" -> stream(request, response);
       case "/ready" -> response.setStatus(leaving ? 503 : 200);
       case "/leave" -> leaving = true;
       default -> response.sendError(404);
@@ -64,13 +50,28 @@ public final class BenchmarkServlet extends HttpServlet {
 
   private void work(HttpServletRequest request, HttpServletResponse response) throws IOException {
     byte[] receipt = begin(request);
+    pause(number(request, "ms"));
+    send(response, receipt);
+  }
+
+  private void stream(HttpServletRequest request, HttpServletResponse response) throws IOException {
+    byte[] event = ("data: " + new String(begin(request), US_ASCII) + "\n\n").getBytes(US_ASCII);
+    response.setContentType("text/event-stream");
+    response.setHeader("X-Accel-Buffering", "no");
+    for (int i = 0; i < EVENTS; i++) {
+      response.getOutputStream().write(event);
+      response.flushBuffer();
+      pause(number(request, "ms"));
+    }
+  }
+
+  static void pause(long millis) throws InterruptedIOException {
     try {
-      Thread.sleep(number(request, "ms"));
+      Thread.sleep(millis);
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
-      throw new InterruptedIOException("The server interrupted the request");
+      throw new InterruptedIOException("The server interrupted the work");
     }
-    send(response, receipt);
   }
 
   private void async(HttpServletRequest request, HttpServletResponse response) throws IOException {
@@ -103,10 +104,7 @@ public final class BenchmarkServlet extends HttpServlet {
   /** Records that the request runs, then reads its body. */
   private byte[] begin(HttpServletRequest request) throws IOException {
     long id = number(request, "id");
-    OutputStream file = ledger;
-    if (file != null) {
-      file.write((id + "\n").getBytes(US_ASCII));
-    }
+    LedgerFile.record(id);
     long length = request.getInputStream().transferTo(OutputStream.nullOutputStream());
     return (id + " " + length).getBytes(US_ASCII);
   }

@@ -19,4 +19,17 @@ public final class SpringBootServer {
     bean.setLoadOnStartup(1);
     return bean;
   }
+
+  @Bean
+  ServletRegistrationBean<WorkSocket.Registration> socket() {
+    ServletRegistrationBean<WorkSocket.Registration> bean =
+        new ServletRegistrationBean<>(new WorkSocket.Registration(), "/unused");
+    bean.setLoadOnStartup(1);
+    return bean;
+  }
+
+  @Bean
+  ServletRegistrationBean<Meter> meter() {
+    return new ServletRegistrationBean<>(new Meter(), "/meter/*");
+  }
 }

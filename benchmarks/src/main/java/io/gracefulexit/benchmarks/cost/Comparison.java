@@ -26,7 +26,7 @@ record Comparison(List<Contender> servers, List<String> paths) {
   private static final int WARM_UP_SECONDS = 3;
 
   /** The first path gets this many rounds in a set, and each further path a third of it. */
-  private static final int ROUNDS = 15;
+  private static final int ROUNDS = 9;
 
   record Contender(String name, Starter starter) {}
 

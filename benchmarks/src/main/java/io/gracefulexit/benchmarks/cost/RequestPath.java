@@ -3,6 +3,7 @@ package io.gracefulexit.benchmarks.cost;
 import io.gracefulexit.GracefulExit;
 import io.gracefulexit.benchmarks.app.EmbeddedJetty;
 import io.gracefulexit.benchmarks.app.Variant;
+import io.gracefulexit.benchmarks.process.Runs;
 import io.gracefulexit.jetty.JettyGracefulExit;
 import io.gracefulexit.servlet.GracefulExitFilter;
 import jakarta.servlet.DispatcherType;
@@ -11,6 +12,7 @@ import jakarta.servlet.FilterChain;
 import jakarta.servlet.http.HttpServlet;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
+import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.EnumSet;
 import java.util.concurrent.CompletableFuture;
@@ -91,10 +93,20 @@ public class RequestPath {
     response = core.getServletContextResponse();
   }
 
-  public static void main(String[] arguments) throws RunnerException {
+  /** Measures every layer, and then those of release 1.0.0. */
+  public static void main(String[] arguments) throws RunnerException, IOException {
+    String released = Runs.releasedClassPath();
+    run("");
+    System.out.println("Release 1.0.0:");
+    // JMH gives its forks the class path that this property has.
+    System.setProperty("java.class.path", released);
+    run(".(module|filter)");
+  }
+
+  private static void run(String layers) throws RunnerException {
     new Runner(
             new OptionsBuilder()
-                .include(RequestPath.class.getName())
+                .include(RequestPath.class.getName() + layers)
                 .addProfiler(GCProfiler.class)
                 .build())
         .run();

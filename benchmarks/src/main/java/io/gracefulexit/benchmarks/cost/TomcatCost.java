@@ -4,6 +4,7 @@ import io.gracefulexit.benchmarks.process.Installations;
 import io.gracefulexit.testkit.Build;
 import io.gracefulexit.testkit.ServerProcess;
 import java.io.IOException;
+import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -30,18 +31,19 @@ public final class TomcatCost {
   }
 
   private interface Installation {
-    ProcessBuilder install(Path base, int port) throws IOException;
+    ProcessBuilder install(Path base, InetSocketAddress address) throws IOException;
   }
 
   /** The static file is in an application of its own, which needs the filter too. */
-  private static ProcessBuilder withFilter(Path base, int port) throws IOException {
+  private static ProcessBuilder withFilter(Path base, InetSocketAddress address)
+      throws IOException {
     Installations.filterAlone(base.resolve("webapps/files"));
-    return Installations.tomcatWithFilter(base, port);
+    return Installations.tomcatWithFilter(base, address);
   }
 
   private static Comparison.Running start(Path base, Installation installation) throws IOException {
     int port = Build.freePort();
-    ProcessBuilder command = installation.install(base, port);
+    ProcessBuilder command = installation.install(base, new InetSocketAddress("127.0.0.1", port));
     command.environment().put("CATALINA_OPTS", String.join(" ", Comparison.JVM));
     // The access log would hide a part of the difference. The pool is fixed because a thread that
     // ends takes its counts of bytes and time with it.

@@ -27,7 +27,7 @@ final class Chart {
     List<Results.Row> rows = Results.ROLLING.rows();
     Arguments arguments = new Arguments("chart", List.of(words));
     arguments.require(words.length == 0, "It takes no arguments.");
-    arguments.require(!rows.isEmpty(), "There is no run in " + Results.ROLLING.file() + ".");
+    arguments.require(!rows.isEmpty(), "There is no run in benchmarks/results.");
     Files.writeString(FILE, draw(rows));
     System.out.println("Wrote " + FILE);
   }
@@ -77,9 +77,14 @@ final class Chart {
 
   private static String bar(Results.Row row, int y, int width) {
     String style = row.server().startsWith("graceful-exit") ? "strong" : "";
-    String rate = row.failed() == 0 ? "0" : String.format(Locale.ROOT, "%.2f", rate(row));
+    String rate = row.tally().failed() == 0 ? "0" : String.format(Locale.ROOT, "%.2f", rate(row));
     String counts =
-        String.format(Locale.ROOT, "%,d of %,d, %d", row.failed(), row.requests(), row.restarts());
+        String.format(
+            Locale.ROOT,
+            "%,d of %,d, %d",
+            row.tally().failed(),
+            row.tally().requests(),
+            row.restarts());
     return text(style, BAR_LEFT - 10, y, "end", row.server())
         + String.format(
             Locale.ROOT,
@@ -103,6 +108,6 @@ final class Chart {
   }
 
   private static double rate(Results.Row row) {
-    return (double) row.failed() / row.restarts();
+    return (double) row.tally().failed() / row.restarts();
   }
 }

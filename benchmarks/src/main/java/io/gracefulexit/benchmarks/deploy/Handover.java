@@ -1,5 +1,8 @@
 package io.gracefulexit.benchmarks.deploy;
 
+import io.gracefulexit.benchmarks.load.Ledger;
+import io.gracefulexit.benchmarks.load.Load;
+import io.gracefulexit.benchmarks.load.RawClient;
 import io.gracefulexit.benchmarks.process.Runs;
 import io.gracefulexit.testkit.ServerProcess;
 import java.io.IOException;
@@ -8,7 +11,6 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.TimeUnit;
 
 /**
  * A deploy with no proxy, in a storm of new connections: the new Jetty starts on the same port with
@@ -23,11 +25,10 @@ record Handover(Server server) {
     Server server =
         arguments.choice(
             0,
-            List.of(
-                Server.MODULE, Server.PLAIN, Server.GRACEFUL, Server.STOP_TIMEOUT, Server.TUNED));
+            List.of(Server.MODULE, Server.PLAIN, Server.GRACEFUL_TUNED, Server.STOP_TIMEOUT_TUNED));
     int restarts = arguments.count(1);
     arguments.require(words.length == 2, "Nothing may follow the count.");
-    Results.REUSE_PORT.save(new Handover(server).run(restarts));
+    System.out.println(Results.REUSE_PORT.add(new Handover(server).run(restarts)));
   }
 
   /** Whether the kernel hands a closed listener's connections to another on the same port. */
@@ -40,16 +41,16 @@ record Handover(Server server) {
     Path directory = Runs.newDirectory("reuse-port");
     System.out.println("Logs are in " + directory);
     Ledger ledger = new Ledger(directory.resolve("ledger"));
-    List<Integer> ports = Ports.free(3);
-    int port = ports.get(2);
+    List<Integer> ports = List.of(Ports.free(), Ports.free());
+    int port = Ports.free();
     List<Integer> exitCodes = new ArrayList<>();
-    long began;
+
     try (Backend a = install(directory.resolve("a"), port, ports.get(0), ledger);
         Backend b = install(directory.resolve("b"), port, ports.get(1), ledger)) {
       List<Backend> both = List.of(a, b);
       start(a, ports.get(0));
-      began = System.nanoTime();
-      Load storm = Load.storm(port, ledger);
+
+      Load storm = Load.storm(Ports.loopback(port), ledger);
       try (storm) {
         for (int i = 0; i < restarts; i++) {
           int next = (i + 1) % 2;
@@ -59,20 +60,18 @@ record Handover(Server server) {
         }
       }
     }
-    Ledger.Tally tally = ledger.tally();
-    tally.failures().forEach(System.out::println);
+
     return Results.Row.of(
         server,
         "tcp_migrate_req=" + (kernelMigrates() ? 1 : 0),
         exitCodes,
-        tally,
-        TimeUnit.NANOSECONDS.toSeconds(System.nanoTime() - began));
+        ledger.tally(System.out::println));
   }
 
   private Backend install(Path base, int port, int adminPort, Ledger ledger)
       throws IOException, InterruptedException {
     Map<String, String> environment = Map.of("GRACEFUL_EXIT_ADMIN_PORT", "" + adminPort);
-    return new Backend(server, base, port, ledger, environment)
+    return new Backend(server, base, Network.LOOPBACK, port, ledger, environment)
         .withArgument("jetty.http.reusePort=true");
   }
 
@@ -80,7 +79,7 @@ record Handover(Server server) {
   private void start(Backend backend, int adminPort) throws IOException, InterruptedException {
     ServerProcess process = backend.start();
     if (server.isOurs()) {
-      Client.awaitReady(adminPort, process.handle());
+      RawClient.awaitReady(Ports.loopback(adminPort), process.handle());
     } else {
       process.awaitOutput("Started oejs.Server@");
     }

@@ -3,29 +3,34 @@ package io.gracefulexit.benchmarks.deploy;
 import java.io.IOException;
 import java.net.BindException;
 import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.net.ServerSocket;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.atomic.AtomicInteger;
 
 /**
  * Finds free loopback ports below the ephemeral range. One from that range could be handed to
  * another socket while its server is down.
  */
 final class Ports {
+  /** No port is given out twice, so that runs can go side by side. */
+  private static final AtomicInteger NEXT =
+      new AtomicInteger(ThreadLocalRandom.current().nextInt(20_000, 30_000));
+
   private Ports() {}
 
-  static List<Integer> free(int count) throws IOException {
-    List<Integer> ports = new ArrayList<>();
-    for (int port = ThreadLocalRandom.current().nextInt(20_000, 30_000);
-        ports.size() < count;
-        port++) {
-      try (ServerSocket socket = new ServerSocket(port, 1, InetAddress.getLoopbackAddress())) {
-        ports.add(socket.getLocalPort());
+  static int free() throws IOException {
+    while (true) {
+      try (ServerSocket socket =
+          new ServerSocket(NEXT.getAndIncrement(), 1, InetAddress.getLoopbackAddress())) {
+        return socket.getLocalPort();
       } catch (BindException taken) {
         // The next one may be free.
       }
     }
-    return ports;
+  }
+
+  static InetSocketAddress loopback(int port) {
+    return new InetSocketAddress("127.0.0.1", port);
   }
 }

@@ -1,10 +1,16 @@
 package io.gracefulexit.benchmarks.deploy;
 
+import io.gracefulexit.testkit.ServerProcess;
 import java.io.IOException;
+import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 
-/** A real proxy that runs its file from {@code etc}, with nothing changed but the addresses. */
+/**
+ * A real proxy that runs its file from {@code etc}, with nothing changed but the addresses. A
+ * second port is added, which speaks HTTP/2 to its clients and to the servers.
+ */
 enum Proxy {
   HAPROXY("HAProxy", "haproxy/haproxy.cfg"),
   NGINX("nginx", "nginx/app.conf");
@@ -29,6 +35,35 @@ enum Proxy {
       }
       """;
 
+  private static final String HAPROXY_HTTP2 =
+      """
+      listen http2
+          bind %s proto h2
+          balance roundrobin
+          server a %s proto h2 track app/a
+          server b %s proto h2 track app/b
+      """;
+
+  /** Only nginx's gRPC module speaks HTTP/2 to a server. It passes on any request. */
+  private static final String NGINX_HTTP2 =
+      """
+      upstream http2 {
+          server %2$s max_fails=0;
+          server %3$s max_fails=0;
+          keepalive 32;
+          keepalive_timeout 1s;
+      }
+      server {
+          listen %1$s http2;
+          # The client does not retry, so nginx must not send it a GOAWAY of its own.
+          keepalive_requests 100000000;
+          location / {
+              grpc_pass grpc://http2;
+              grpc_connect_timeout 1s;
+          }
+      }
+      """;
+
   final String title;
   private final String file;
 
@@ -41,23 +76,44 @@ enum Proxy {
     return EtcFile.read(file);
   }
 
+  /** The loopback addresses at which a proxy listens. */
+  record Front(InetSocketAddress http1, InetSocketAddress http2) {
+    static Front onFreePorts() throws IOException {
+      return new Front(Ports.loopback(Ports.free()), Ports.loopback(Ports.free()));
+    }
+  }
+
   /** Writes the configuration into the directory, and returns the command that runs it. */
-  ProcessBuilder configure(Path directory, int port, int first, int second) throws IOException {
-    EtcFile local =
-        file()
-            .replace("192.0.2.1:8080", "127.0.0.1:" + first)
-            .replace("192.0.2.2:8080", "127.0.0.1:" + second);
+  ProcessBuilder configure(Path directory, Front front, InetSocketAddress a, InetSocketAddress b)
+      throws IOException {
+    EtcFile local = file().replace("192.0.2.1:8080", text(a)).replace("192.0.2.2:8080", text(b));
+    Object[] http2 = {text(front.http2), text(a), text(b)};
     if (this == HAPROXY) {
       Path config = directory.resolve("haproxy.cfg");
-      Files.writeString(config, local.replace("bind :80", "bind 127.0.0.1:" + port).text());
+      Files.writeString(
+          config,
+          local.replace("bind :80", "bind " + text(front.http1)).text()
+              + HAPROXY_HTTP2.formatted(http2));
       return new ProcessBuilder("haproxy", "-db", "-f", config.toString());
     }
     Files.writeString(
         directory.resolve("app.conf"),
-        local.replace("listen 80", "listen 127.0.0.1:" + port).text());
+        local.replace("listen 80", "listen " + text(front.http1)).text()
+            + NGINX_HTTP2.formatted(http2));
     Path main = directory.resolve("nginx.conf");
     Files.writeString(main, NGINX_MAIN.formatted(System.getProperty("user.name")));
     return new ProcessBuilder(
         "nginx", "-e", "stderr", "-p", directory + "/", "-c", main.toString());
+  }
+
+  /** Whether the proxy, going by its log, sends requests to the server with this name. */
+  boolean uses(String server, ServerProcess running) throws IOException {
+    List<String> states =
+        this == HAPROXY ? running.matches("Server app/" + server + " is (UP|DOWN)") : List.of();
+    return states.isEmpty() || states.get(states.size() - 1).equals("UP");
+  }
+
+  private static String text(InetSocketAddress address) {
+    return address.getHostString() + ":" + address.getPort();
   }
 }

@@ -3,7 +3,7 @@ package io.gracefulexit.benchmarks.deploy;
 import io.gracefulexit.benchmarks.process.Installations;
 import io.gracefulexit.testkit.BootJars;
 import java.io.IOException;
-import java.nio.file.Files;
+import java.net.InetSocketAddress;
 import java.nio.file.Path;
 
 /** The servers that are compared, and all that each is given. */
@@ -15,9 +15,12 @@ enum Server {
   STARTER_JETTY("graceful-exit starter on Jetty"),
   PLAIN("Plain Jetty"),
   GRACEFUL("Jetty graceful module"),
-  STOP_TIMEOUT("Jetty stopTimeout only"),
-  TUNED("Jetty stopTimeout + idle timeout"),
-  SPRING_BOOT("Spring Boot graceful shutdown");
+  GRACEFUL_TUNED("Jetty graceful module (tuned)"),
+  STOP_TIMEOUT("Jetty stopTimeout"),
+  STOP_TIMEOUT_TUNED("Jetty stopTimeout (tuned)"),
+  TOMCAT("Tomcat"),
+  TOMCAT_TUNED("Tomcat (tuned)"),
+  SPRING_BOOT("Spring Boot");
 
   final String title;
 
@@ -30,27 +33,32 @@ enum Server {
   }
 
   /** Sets the server up in a new directory, and returns the command that starts it. */
-  ProcessBuilder install(Path base, int port) throws IOException, InterruptedException {
-    Files.createDirectories(base);
+  ProcessBuilder install(Path base, InetSocketAddress address)
+      throws IOException, InterruptedException {
+
     return switch (this) {
-      case MODULE -> Installations.jettyWithModule(base, port);
-      case LISTENER -> Installations.tomcatWithListener(base, port);
-      case FILTER -> Installations.tomcatWithFilter(base, port);
-      case PLAIN -> Installations.jetty(base, port, "server");
-      case GRACEFUL ->
+      case MODULE -> Installations.jettyWithModule(base, address);
+      case LISTENER -> Installations.tomcatWithListener(base, address);
+      case FILTER -> Installations.tomcatWithFilter(base, address);
+      case PLAIN -> Installations.jetty(base, address, "server");
+      case GRACEFUL -> Installations.jetty(base, address, "graceful");
+      case GRACEFUL_TUNED ->
           // By default, it cuts any transfer that stalls for 1 s.
           Installations.jetty(
               base,
-              port,
+              address,
               "graceful",
               "jetty.server.stopTimeout=30000",
               "jetty.graceful.shutdownIdleTimeout=3000");
-      case STOP_TIMEOUT -> Installations.jettyWithStopTimeout(base, port, 1000);
-      case TUNED -> Installations.jettyWithStopTimeout(base, port, 3000);
+      case STOP_TIMEOUT -> Installations.jettyWithStopTimeout(base, address, 1000);
+      case TOMCAT -> Installations.plainTomcat(base, address);
+      case TOMCAT_TUNED -> Installations.tunedTomcat(base, address);
+      case STOP_TIMEOUT_TUNED -> Installations.jettyWithStopTimeout(base, address, 3000);
       case STARTER_TOMCAT ->
-          Installations.springBoot(base, port, BootJars.TOMCAT, BootJars.STARTER);
-      case STARTER_JETTY -> Installations.springBoot(base, port, BootJars.JETTY, BootJars.STARTER);
-      case SPRING_BOOT -> Installations.springBoot(base, port, BootJars.TOMCAT);
+          Installations.springBoot(base, address, BootJars.TOMCAT, BootJars.STARTER);
+      case STARTER_JETTY ->
+          Installations.springBoot(base, address, BootJars.JETTY, BootJars.STARTER);
+      case SPRING_BOOT -> Installations.springBoot(base, address, BootJars.TOMCAT);
     };
   }
 }

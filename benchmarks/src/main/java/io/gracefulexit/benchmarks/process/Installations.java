@@ -1,11 +1,10 @@
 package io.gracefulexit.benchmarks.process;
 
-import io.gracefulexit.benchmarks.app.BenchmarkServlet;
-import io.gracefulexit.benchmarks.app.Meter;
 import io.gracefulexit.testkit.BootJars;
 import io.gracefulexit.testkit.Build;
 import io.gracefulexit.testkit.ServerProcess;
 import java.io.IOException;
+import java.net.InetSocketAddress;
 import java.nio.file.FileSystem;
 import java.nio.file.FileSystems;
 import java.nio.file.Files;
@@ -35,6 +34,11 @@ public final class Installations {
           <url-pattern>/*</url-pattern>
         </servlet-mapping>
         <servlet>
+          <servlet-name>socket</servlet-name>
+          <servlet-class>io.gracefulexit.benchmarks.app.WorkSocket$Registration</servlet-class>
+          <load-on-startup>1</load-on-startup>
+        </servlet>
+        <servlet>
           <servlet-name>meter</servlet-name>
           <servlet-class>io.gracefulexit.benchmarks.app.Meter</servlet-class>
         </servlet>
@@ -47,6 +51,10 @@ public final class Installations {
 
   private static final String FILTER =
       """
+      <context-param>
+        <param-name>hasFilter</param-name>
+        <param-value>true</param-value>
+      </context-param>
       <filter>
         <filter-name>graceful-exit</filter-name>
         <filter-class>io.gracefulexit.servlet.GracefulExitFilter</filter-class>
@@ -61,6 +69,14 @@ public final class Installations {
   private static final String LISTENER =
       "<Listener className=\"io.gracefulexit.tomcat.GracefulExitListener\"/>";
 
+  /** The stock connector, with HTTP/2. */
+  private static final String CONNECTOR =
+      """
+      <Connector address="%s" port="%d" connectionTimeout="20000" acceptCount="1024">
+        <UpgradeProtocol className="org.apache.coyote.http2.Http2Protocol"/>
+      </Connector>
+      """;
+
   /** Jetty has properties for these two only in its graceful module. */
   private static final String STOP_TIMEOUT_XML =
       """
@@ -74,45 +90,52 @@ public final class Installations {
 
   private Installations() {}
 
-  public static ProcessBuilder jetty(Path base, int port, String module, String... properties)
+  public static ProcessBuilder jetty(
+      Path base, InetSocketAddress address, String module, String... properties)
       throws IOException, InterruptedException {
     String startJar =
         DISTRIBUTIONS.resolve("jetty-home-" + Build.JETTY).resolve("start.jar").toString();
     ServerProcess.run(
-        java(base, "-jar", startJar, "--add-modules=ee10-deploy,http," + module),
+        java(
+            base,
+            "-jar",
+            startJar,
+            "--add-modules=ee10-deploy,ee10-websocket-jakarta,http,http2c," + module),
         base.resolve("install.log"));
     List<String> ini = new ArrayList<>(List.of(properties));
     ini.addAll(
         List.of(
             "--modules=http",
-            "jetty.http.host=127.0.0.1",
-            "jetty.http.port=" + port,
+            "jetty.http.host=" + address.getHostString(),
+            "jetty.http.port=" + address.getPort(),
             "jetty.http.acceptQueueSize=1024"));
     Files.write(base.resolve("start.d/http.ini"), ini);
     application(base.resolve("webapps/ROOT"), "");
     return java(base, "-jar", startJar);
   }
 
-  public static ProcessBuilder jettyWithModule(Path base, int port)
+  public static ProcessBuilder jettyWithModule(Path base, InetSocketAddress address)
       throws IOException, InterruptedException {
     try (FileSystem zip =
         FileSystems.newFileSystem(
             Build.artifact("jetty-graceful", "graceful-exit-jetty", "-module.zip"))) {
       copyTree(zip.getPath("/"), base);
     }
-    return jetty(base, port, "graceful-exit");
+    return jetty(base, address, "graceful-exit");
   }
 
   /** A connection that is idle or stalled for {@code idleMillis} is cut. The default is 1000. */
-  public static ProcessBuilder jettyWithStopTimeout(Path base, int port, int idleMillis)
+  public static ProcessBuilder jettyWithStopTimeout(
+      Path base, InetSocketAddress address, int idleMillis)
       throws IOException, InterruptedException {
     Files.writeString(base.resolve("stop-timeout.xml"), STOP_TIMEOUT_XML.formatted(idleMillis));
-    return jetty(base, port, "server", "stop-timeout.xml");
+    return jetty(base, address, "server", "stop-timeout.xml");
   }
 
-  public static ProcessBuilder tomcatWithFilter(Path base, int port) throws IOException {
+  public static ProcessBuilder tomcatWithFilter(Path base, InetSocketAddress address)
+      throws IOException {
     copyJars(base.resolve("webapps/ROOT/WEB-INF/lib"), "servlet-filter", "graceful-exit-servlet");
-    return tomcat(base, port, "", FILTER);
+    return tomcat(base, address, "", FILTER);
   }
 
   /** Writes an application that has only the filter. */
@@ -123,13 +146,30 @@ public final class Installations {
         WEB_XML.formatted(FILTER).replaceAll("(?s)<servlet>.*</servlet-mapping>", ""));
   }
 
-  public static ProcessBuilder tomcatWithListener(Path base, int port) throws IOException {
+  public static ProcessBuilder tomcatWithListener(Path base, InetSocketAddress address)
+      throws IOException {
     copyJars(base.resolve("lib"), "tomcat-graceful", "graceful-exit-tomcat");
-    return tomcat(base, port, LISTENER, "");
+    return tomcat(base, address, LISTENER, "");
   }
 
-  public static ProcessBuilder plainTomcat(Path base, int port) throws IOException {
-    return tomcat(base, port, "", "");
+  public static ProcessBuilder plainTomcat(Path base, InetSocketAddress address)
+      throws IOException {
+    return tomcat(base, address, "", "");
+  }
+
+  /** Tomcat with every setting that makes its own stop wait for connections and requests. */
+  public static ProcessBuilder tunedTomcat(Path base, InetSocketAddress address)
+      throws IOException {
+    ProcessBuilder command = plainTomcat(base, address);
+    replace(
+        base.resolve("conf/server.xml"), "<Service ", "<Service gracefulStopAwaitMillis=\"3000\" ");
+    replace(base.resolve("conf/server.xml"), "<Connector ", "<Connector bindOnInit=\"false\" ");
+    replace(base.resolve("conf/context.xml"), "<Context>", "<Context unloadDelay=\"30000\">");
+    return command;
+  }
+
+  private static void replace(Path file, String old, String replacement) throws IOException {
+    Files.writeString(file, Files.readString(file).replace(old, replacement));
   }
 
   private static void copyJars(Path lib, String module, String adapter) throws IOException {
@@ -141,8 +181,8 @@ public final class Installations {
     }
   }
 
-  private static ProcessBuilder tomcat(Path base, int port, String listener, String filter)
-      throws IOException {
+  private static ProcessBuilder tomcat(
+      Path base, InetSocketAddress address, String listener, String filter) throws IOException {
     Path home = DISTRIBUTIONS.resolve("apache-tomcat-" + Build.TOMCAT);
     copyTree(home.resolve("conf"), base.resolve("conf"));
     Path serverXml = base.resolve("conf/server.xml");
@@ -151,7 +191,9 @@ public final class Installations {
         Files.readString(serverXml)
             .replace("port=\"8005\"", "port=\"-1\"")
             .replace("<GlobalNamingResources>", listener + "<GlobalNamingResources>")
-            .replace("port=\"8080\"", "address=\"127.0.0.1\" port=\"" + port + "\""));
+            .replaceFirst(
+                "<Connector port=\"8080\"[^>]*/>",
+                CONNECTOR.formatted(address.getHostString(), address.getPort())));
     Files.createDirectories(base.resolve("temp"));
     application(base.resolve("webapps/ROOT"), filter);
     ProcessBuilder command =
@@ -163,25 +205,32 @@ public final class Installations {
     return command.directory(base.toFile());
   }
 
-  public static ProcessBuilder springBoot(Path base, int port, BootJars... jars)
+  public static ProcessBuilder springBoot(Path base, InetSocketAddress address, BootJars... jars)
       throws IOException {
     return java(
         base,
         "-cp",
         BootJars.of(BootJars.THREE, Set.of(jars)).stream()
             .map(Path::toString)
-            .collect(Collectors.joining(":", Runs.TARGET + "/classes:", "")),
+            .collect(
+                Collectors.joining(
+                    ":",
+                    Build.artifact("benchmarks", "graceful-exit-benchmarks", ".jar") + ":",
+                    "")),
         "io.gracefulexit.benchmarks.app.SpringBootServer",
-        "--server.address=127.0.0.1",
-        "--server.port=" + port,
+        "--server.address=" + address.getHostString(),
+        "--server.port=" + address.getPort(),
+        "--server.http2.enabled=true",
         "--server.tomcat.accept-count=1024",
         "--server.shutdown=graceful",
         "--spring.lifecycle.timeout-per-shutdown-phase=30s");
   }
 
   private static void application(Path root, String filter) throws IOException {
-    for (Class<?> servlet : List.of(BenchmarkServlet.class, Meter.class)) {
-      String file = "classes/" + servlet.getName().replace('.', '/') + ".class";
+    for (String name :
+        List.of(
+            "BenchmarkServlet", "LedgerFile", "Meter", "WorkSocket", "WorkSocket$Registration")) {
+      String file = "classes/io/gracefulexit/benchmarks/app/" + name + ".class";
       copy(Runs.TARGET.resolve(file), root.resolve("WEB-INF/" + file));
     }
     Files.writeString(root.resolve("WEB-INF/web.xml"), WEB_XML.formatted(filter));

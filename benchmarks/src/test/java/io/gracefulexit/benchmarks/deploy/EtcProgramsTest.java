@@ -10,6 +10,8 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 
 import com.sun.net.httpserver.HttpServer;
 import io.gracefulexit.benchmarks.cost.MeasuredJetty;
+import io.gracefulexit.benchmarks.load.Call;
+import io.gracefulexit.benchmarks.load.RawClient;
 import io.gracefulexit.benchmarks.process.Runs;
 import io.gracefulexit.testkit.Build;
 import io.gracefulexit.testkit.ServerProcess;
@@ -36,7 +38,16 @@ import org.junit.jupiter.params.provider.EnumSource;
 class EtcProgramsTest {
   private final List<String> arrived = new CopyOnWriteArrayList<>();
   private final List<HttpServer> backends = new CopyOnWriteArrayList<>();
+  private final Proxy.Front front;
+  private final int first;
+  private final int second;
   @TempDir Path directory;
+
+  EtcProgramsTest() throws IOException {
+    front = Proxy.Front.onFreePorts();
+    first = Ports.free();
+    second = Ports.free();
+  }
 
   @AfterEach
   void stopBackends() {
@@ -55,9 +66,8 @@ class EtcProgramsTest {
   @Test
   void nginxAcceptsItsFile() throws Exception {
     // The check binds the port, so it gets one on loopback.
-    List<Integer> ports = Ports.free(3);
     ProcessBuilder command =
-        Proxy.NGINX.configure(directory, ports.get(0), ports.get(1), ports.get(2));
+        Proxy.NGINX.configure(directory, front, Ports.loopback(first), Ports.loopback(second));
     command.command().add("-t");
 
     assertThat(run(command), containsString("test is successful"));
@@ -74,12 +84,11 @@ class EtcProgramsTest {
   @ParameterizedTest
   @EnumSource
   void postThatAServerDropsIsNotSentToTheOther(Proxy proxy) throws Exception {
-    List<Integer> ports = Ports.free(3);
-    backend(ports.get(1), false);
-    backend(ports.get(2), false);
-    try (ServerProcess front = start(proxy, ports);
-        Client client = new Client(ports.get(0), true)) {
-      Client.awaitReady(ports.get(0), front.handle());
+    backend(first, false);
+    backend(second, false);
+    try (ServerProcess running = start(proxy, first, second);
+        RawClient client = new RawClient(front.http1(), true)) {
+      RawClient.awaitReady(front.http1(), running.handle());
 
       assertThrows(IOException.class, () -> client.send(Call.QUICK, 1));
       assertThrows(IOException.class, () -> client.send(Call.QUICK, 2));
@@ -91,12 +100,11 @@ class EtcProgramsTest {
   @ParameterizedTest
   @EnumSource
   void postGoesToTheOtherServerWhenTheConnectionIsRefused(Proxy proxy) throws Exception {
-    List<Integer> ports = Ports.free(3);
-    HttpServer leaving = backend(ports.get(1), true);
-    backend(ports.get(2), true);
-    try (ServerProcess front = start(proxy, ports);
-        Client client = new Client(ports.get(0), true)) {
-      Client.awaitReady(ports.get(0), front.handle());
+    HttpServer leaving = backend(first, true);
+    backend(second, true);
+    try (ServerProcess running = start(proxy, first, second);
+        RawClient client = new RawClient(front.http1(), true)) {
+      RawClient.awaitReady(front.http1(), running.handle());
       leaving.stop(0);
 
       client.send(Call.QUICK, 1);
@@ -108,12 +116,10 @@ class EtcProgramsTest {
 
   @Test
   void webSocketPassesNginxAndIsClosedByADrain() throws Exception {
-    List<Integer> ports = Ports.free(2);
     ProcessBuilder command = Runs.java(Build.QUICK_START, MeasuredJetty.class, "MODULE", "sockets");
     try (ServerProcess jetty = ServerProcess.start(command, directory.resolve("jetty.log"));
-        ServerProcess front =
-            start(Proxy.NGINX, List.of(ports.get(0), Runs.awaitPort(jetty), ports.get(1)))) {
-      Client.awaitReady(ports.get(0), front.handle());
+        ServerProcess running = start(Proxy.NGINX, Runs.awaitPort(jetty), second)) {
+      RawClient.awaitReady(front.http1(), running.handle());
       CompletableFuture<Integer> closed = new CompletableFuture<>();
       WebSocket.Listener listener =
           new WebSocket.Listener() {
@@ -123,7 +129,7 @@ class EtcProgramsTest {
               return null;
             }
           };
-      URI uri = URI.create("ws://127.0.0.1:" + ports.get(0) + "/socket");
+      URI uri = URI.create("ws://127.0.0.1:" + front.http1().getPort() + "/socket");
       HttpClient.newHttpClient().newWebSocketBuilder().buildAsync(uri, listener).get();
 
       jetty.signal("TERM");
@@ -163,9 +169,9 @@ class EtcProgramsTest {
     return server;
   }
 
-  private ServerProcess start(Proxy proxy, List<Integer> ports) throws IOException {
+  private ServerProcess start(Proxy proxy, int a, int b) throws IOException {
     return ServerProcess.start(
-        proxy.configure(directory, ports.get(0), ports.get(1), ports.get(2)),
+        proxy.configure(directory, front, Ports.loopback(a), Ports.loopback(b)),
         directory.resolve("proxy.log"));
   }
 

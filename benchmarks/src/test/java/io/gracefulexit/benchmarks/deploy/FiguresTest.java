@@ -3,14 +3,14 @@ package io.gracefulexit.benchmarks.deploy;
 import static org.hamcrest.MatcherAssert.assertThat;
 import static org.hamcrest.Matchers.contains;
 import static org.hamcrest.Matchers.containsString;
-import static org.hamcrest.Matchers.endsWith;
 import static org.hamcrest.Matchers.is;
-import static org.junit.jupiter.api.Assertions.assertThrows;
 
+import io.gracefulexit.benchmarks.load.Tally;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -19,45 +19,28 @@ class FiguresTest {
   @TempDir Path directory;
 
   @Test
-  void ledgerTellsNeverRanFromUnansweredFromRanTwice() throws IOException {
-    Ledger ledger = new Ledger(directory.resolve("ledger"));
-    int good = ledger.nextId();
-    int refused = ledger.nextId();
-    int cut = ledger.nextId();
-    int repeated = ledger.nextId();
-    ledger.failed(refused, "503");
-    ledger.failed(cut, "reset");
-    Files.write(ledger.file(), List.of("" + repeated, "" + good, "" + cut, "" + repeated));
-
-    Ledger.Tally tally = ledger.tally();
-
-    assertThat(tally, is(new Ledger.Tally(4, 2, 1, 1, tally.failures())));
-    assertThat(
-        tally.failures(), contains(endsWith("503, id 1, never ran"), endsWith("reset, id 2, ran")));
-  }
-
-  @Test
-  void ledgerThatMissesAnAnsweredRequestGivesNoFigures() throws IOException {
-    Ledger ledger = new Ledger(directory.resolve("ledger"));
-    ledger.nextId();
-
-    assertThat(
-        assertThrows(IOException.class, ledger::tally).getMessage(),
-        containsString("Request 0 was answered"));
-  }
-
-  @Test
-  void newRunReplacesOnlyTheSameServerInTheSameSetting() throws IOException {
+  void moreRestartsAreAddedToTheSameServerInTheSameSetting() throws IOException {
     Results results = new Results(directory.resolve("runs.csv"));
-    results.save(row("a", "nginx", 5, 1));
-    results.save(row("a", "HAProxy", 5, 2));
-    results.save(row("b", "nginx", 5, 3));
+    results.add(row("a", "nginx", 5, 1));
+    results.add(row("a", "HAProxy", 5, 2));
+    results.add(row("b", "nginx", 5, 3));
 
-    results.save(row("a", "nginx", 5, 4));
+    results.add(row("a", "nginx", 5, 4));
 
     assertThat(
         results.rows(),
-        contains(row("a", "nginx", 5, 4), row("a", "HAProxy", 5, 2), row("b", "nginx", 5, 3)));
+        contains(row("a", "HAProxy", 5, 2), row("a", "nginx", 10, 5), row("b", "nginx", 5, 3)));
+  }
+
+  @Test
+  void runOfOtherLibrariesIsReplacedAndNotResumed() throws IOException {
+    Results results = new Results(directory.resolve("runs.csv"));
+    results.add(new Results.Row("a", "nginx", "earlier", 50, 1, new Tally(9, 1, 1, 1, 1, 1)));
+    assertThat(results.current("a", "nginx"), is(Optional.empty()));
+
+    results.add(row("a", "nginx", 5, 0));
+
+    assertThat(results.rows(), contains(row("a", "nginx", 5, 0)));
   }
 
   @Test
@@ -84,6 +67,12 @@ class FiguresTest {
   }
 
   private static Results.Row row(String server, String setting, int restarts, int failed) {
-    return new Results.Row(server, setting, restarts, 1000, failed, 0, 0, 0, 60);
+    return new Results.Row(
+        server,
+        setting,
+        Libraries.DIGEST,
+        restarts,
+        0,
+        new Tally(200 * restarts, failed, 0, 0, 0, 0));
   }
 }

@@ -138,7 +138,7 @@ public final class TomcatBase {
             + " allowSchemeMismatch=\"true\"/></Connector>");
   }
 
-  /** Listens on this address in place of loopback, for a server in a {@link Namespace}. */
+  /** Listens on this address in place of loopback, for a server in a network namespace. */
   public TomcatBase withAddress(String address) throws IOException {
     return edit("<Connector address=\"127.0.0.1\"", "<Connector address=\"" + address + "\"");
   }

@@ -7,7 +7,7 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 import io.gracefulexit.it.client.RawClient;
 import io.gracefulexit.it.client.SlowReader;
 import io.gracefulexit.it.process.Installation;
-import io.gracefulexit.it.process.Namespace;
+import io.gracefulexit.testkit.Namespace;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.concurrent.ExecutionException;
@@ -78,6 +78,7 @@ public abstract class DeliverySuite extends InstalledTest {
 
   private RawClient startAndConnect(String... options) throws Exception {
     namespace = closeAfter(Namespace.create(directory));
+    namespace.enlargeSendBuffers();
     launch(namespace.enter(command(namespace.address(), options)));
     port = installation.awaitPort(server);
     return closeAfter(

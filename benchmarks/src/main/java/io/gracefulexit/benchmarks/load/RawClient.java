@@ -1,4 +1,4 @@
-package io.gracefulexit.benchmarks.deploy;
+package io.gracefulexit.benchmarks.load;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
@@ -7,58 +7,57 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
-import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.Socket;
 import java.util.Arrays;
 import java.util.Locale;
-import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** HTTP/1.1 on a raw socket. Unlike a library, it never sends a request again. For one thread. */
-final class Client implements AutoCloseable {
-  private static final int PATIENCE_MILLIS = 60_000;
+/** HTTP/1.1 on a raw socket. It reads only responses that have a length. */
+public final class RawClient implements Client {
+
   private static final Pattern LENGTH = Pattern.compile("\r\ncontent-length: *(\\d+)");
 
-  private final int port;
+  private final InetSocketAddress address;
   private final boolean keepAlive;
-  private final byte[] buffer = new byte[64 << 10];
+
   private @Nullable Socket socket;
 
-  Client(int port, boolean keepAlive) {
-    this.port = port;
+  public RawClient(InetSocketAddress address, boolean keepAlive) {
+    this.address = address;
     this.keepAlive = keepAlive;
   }
 
   /** Sends a GET, which must be answered with 200. */
-  static void get(int port, String path) throws IOException {
-    try (Client client = new Client(port, false)) {
+  public static void get(InetSocketAddress address, String path) throws IOException {
+    try (RawClient client = new RawClient(address, false)) {
       Socket open = client.connect();
       open.getOutputStream().write(client.head("GET " + path, 0));
       readHead(open.getInputStream());
     }
   }
 
-  static void awaitReady(int port, ProcessHandle process) throws IOException, InterruptedException {
+  public static void awaitReady(InetSocketAddress address, ProcessHandle process)
+      throws IOException, InterruptedException {
     long deadline = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(PATIENCE_MILLIS);
     while (true) {
-      Thread.sleep(50);
+      Thread.sleep(100);
       try {
-        get(port, "/ready");
+        get(address, "/ready");
         return;
       } catch (IOException notYet) {
         if (!process.isAlive() || System.nanoTime() - deadline > 0) {
-          throw new IOException("Port " + port + " never became ready", notYet);
+          throw new IOException(address + " never became ready", notYet);
         }
       }
     }
   }
 
-  /** Returns only if the whole, right response came. */
-  void send(Call call, long id) throws IOException, InterruptedException {
+  @Override
+  public void send(Call call, long id) throws IOException, InterruptedException {
     boolean reusable = false;
     try {
       Socket open = connect();
@@ -66,10 +65,10 @@ final class Client implements AutoCloseable {
       InputStream in = new BufferedInputStream(open.getInputStream());
       String head = readHead(in);
       Matcher length = LENGTH.matcher(head);
-      if (!length.find()) {
-        throw new IOException("no Content-Length");
+      if (!length.find() || Integer.parseInt(length.group(1)) != call.answerBytes(id)) {
+        throw new IOException("wrong Content-Length");
       }
-      readBody(in, Integer.parseInt(length.group(1)), call, id);
+      call.readAnswer(in, id);
       reusable = keepAlive && !head.contains("\r\nconnection: close");
     } finally {
       if (!reusable) {
@@ -86,14 +85,14 @@ final class Client implements AutoCloseable {
       open.setTcpNoDelay(true);
       open.setReceiveBufferSize(256 << 10);
       open.setSoTimeout(PATIENCE_MILLIS);
-      open.connect(new InetSocketAddress(InetAddress.getLoopbackAddress(), port), PATIENCE_MILLIS);
+      open.connect(address, PATIENCE_MILLIS);
     }
     return open;
   }
 
   private void write(OutputStream out, Call call, long id)
       throws IOException, InterruptedException {
-    byte[] head = head(call.requestLine(id, ThreadLocalRandom.current()), call.bodyBytes());
+    byte[] head = head(call.method() + " " + call.target(id), call.bodyBytes());
     byte[] whole = Arrays.copyOf(head, head.length + call.bodyBytes());
     int first = call == Call.UPLOAD ? whole.length / 2 : whole.length;
     out.write(whole, 0, first);
@@ -126,24 +125,6 @@ final class Client implements AutoCloseable {
       throw new IOException(head.substring(0, head.indexOf("\r\n")));
     }
     return head.toString().toLowerCase(Locale.ROOT);
-  }
-
-  private void readBody(InputStream in, int length, Call call, long id)
-      throws IOException, InterruptedException {
-    if (call != Call.DOWNLOAD) {
-      if (!new String(in.readNBytes(length), ISO_8859_1).equals(id + " " + call.bodyBytes())) {
-        throw new IOException("wrong body");
-      }
-      return;
-    }
-    Thread.sleep(Call.STALL_MILLIS);
-    for (int left = Call.DOWNLOAD_BYTES; left > 0; ) {
-      int count = in.read(buffer, 0, Math.min(left, buffer.length));
-      if (count < 0) {
-        throw new EOFException("body cut short");
-      }
-      left -= count;
-    }
   }
 
   @Override
