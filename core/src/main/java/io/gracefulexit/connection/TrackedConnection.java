@@ -62,7 +62,7 @@ public abstract class TrackedConnection {
   /** The requests in progress, rejections and probes included. */
   private int active;
 
-  private long answered = LastRequestWindow.longAgo();
+  private boolean hasAnswered;
   private boolean hadLast;
   private boolean clientIsLeaving;
   private @Nullable Future<?> timer;
@@ -82,6 +82,12 @@ public abstract class TrackedConnection {
 
   /** Whether the container has written more than {@link Deliveries#SMALL} bytes in all. */
   protected abstract boolean hasSentMuch();
+
+  /**
+   * The time since the container last wrote to the socket, or since a later read. The container
+   * keeps that time anyway, so a request need not read the clock again.
+   */
+  protected abstract long nanosSinceWrite();
 
   /** Whether the container has read a part of a request that it has not yet passed on. */
   protected abstract boolean hasPartialRequest();
@@ -194,7 +200,7 @@ public abstract class TrackedConnection {
         return false;
       }
       active--;
-      answered = System.nanoTime();
+      hasAnswered = true;
       if (whole) {
         gate.ended(admission);
       } else {
@@ -231,7 +237,9 @@ public abstract class TrackedConnection {
     setTimer(
         http2 != null || clientIsLeaving || connector.isExempt()
             ? window
-            : LastRequestWindow.of(connector.attachment().options(), System.nanoTime() - answered));
+            : LastRequestWindow.of(
+                connector.attachment().options(),
+                hasAnswered ? nanosSinceWrite() : Long.MAX_VALUE));
   }
 
   /**

@@ -50,8 +50,8 @@ public final class Drain {
   /** Completes when the phase listeners have been told of the current phase. */
   private CompletableFuture<?> listenersTold = CompletableFuture.completedFuture(null);
 
-  /** When {@code exitDelay} begins at the earliest. */
-  private long exitAt;
+  /** When {@code exitDelay} begins. */
+  private long exitDelayBegins;
 
   /**
    * Claims the members. Call it inside {@link Roster#exclusively}.
@@ -209,10 +209,11 @@ public final class Drain {
     LogLines.report(made, exit.willUseCodeOf(made), log);
     CompletableFuture<?> callbacks = each(members.list(), member -> member.callBack(made));
     deadlines.awaitUntil(CompletableFuture.allOf(listenersTold, callbacks), deadlines.callback());
+    // The delay is for the log's sake, so the last lines are written while it runs.
+    exitDelayBegins = deadlines.lastWait(trigger.exitFollows() ? COURTESY : 0);
     Report amended = record.amend(made);
     exit.announce(made, amended);
     deadlines.awaitUntil(log.flushed(), deadlines.lastWait(COURTESY));
-    exitAt = deadlines.lastWait(trigger.exitFollows() ? COURTESY : 0);
     return amended;
   }
 
@@ -248,6 +249,7 @@ public final class Drain {
     } catch (Throwable e) {
       Report failed = record.reportOfFailure(e);
       log.warn(LogLines.failure(e));
+      exitDelayBegins = deadlines.elapsed();
       exit.announce(failed, failed);
       exit.flushLog();
       return failed;
@@ -261,7 +263,7 @@ public final class Drain {
       members.end(result, exit.isWanted(), over);
     } finally {
       over.complete(null);
-      exit.exit(result, exitAt);
+      exit.exit(result, exitDelayBegins);
     }
   }
 

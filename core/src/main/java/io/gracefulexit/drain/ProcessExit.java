@@ -73,10 +73,10 @@ final class ProcessExit {
     }
   }
 
-  /** Exits once {@code exitDelay} has passed, counted from the given time or from now. */
-  void exit(Report report, long notBefore) {
+  /** Exits once {@code exitDelay} has passed, counted from the given time. */
+  void exit(Report report, long start) {
     if (wanted) {
-      long start = Math.max(notBefore, deadlines.elapsed());
+
       deadlines.awaitUntil(new CompletableFuture<Void>(), start + deadlines.exitDelay);
       platform.exit(report.exitCode(), this::hookThrew);
     }

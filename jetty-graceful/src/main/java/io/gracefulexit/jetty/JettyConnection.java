@@ -3,7 +3,10 @@ package io.gracefulexit.jetty;
 import io.gracefulexit.connection.TrackedConnection;
 import io.gracefulexit.delivery.Deliveries;
 import java.nio.channels.SocketChannel;
+import java.util.concurrent.TimeUnit;
 import org.eclipse.jetty.io.Connection;
+import org.eclipse.jetty.io.EndPoint;
+import org.eclipse.jetty.io.IdleTimeout;
 import org.eclipse.jetty.util.IO;
 import org.jspecify.annotations.Nullable;
 
@@ -44,6 +47,17 @@ final class JettyConnection extends TrackedConnection {
   @Override
   protected boolean hasSentMuch() {
     return sentMuchBefore || (protocol != null && protocol.getBytesOut() > Deliveries.SMALL);
+  }
+
+  @Override
+  protected long nanosSinceWrite() {
+    EndPoint socket = protocol == null ? null : protocol.getEndPoint();
+    while (socket instanceof EndPoint.Wrapper wrapper) {
+      socket = wrapper.unwrap();
+    }
+    return socket instanceof IdleTimeout timed
+        ? TimeUnit.MILLISECONDS.toNanos(timed.getIdleFor())
+        : 0;
   }
 
   @Override

@@ -30,7 +30,7 @@ public final class Namespace implements Closeable {
   private final String name;
 
   private boolean linked;
-  private @Nullable ServerProcess wire;
+  private @Nullable DelayLine wire;
 
   private Namespace(Path directory, int network, Duration roundTrip) {
     this.network = network;
@@ -164,11 +164,7 @@ public final class Namespace implements Closeable {
     } else {
       ip("tuntap add " + name + " mode tap");
       ip("-netns " + name + " tuntap add eth0 mode tap");
-      String pipeline =
-          "dpipe vde_plug tap://%1$s = wirefilter -d %2$d = ip netns exec %1$s vde_plug tap://eth0"
-              .formatted(name, roundTrip.toMillis() / 2);
-      wire =
-          ServerProcess.start(command(pipeline.split(" ")), log.resolveSibling(name + "-wire.log"));
+      wire = DelayLine.start(name, roundTrip.dividedBy(2), log.getParent());
     }
     linked = true;
     ip("-netns " + name + " address add " + address() + "/30 dev eth0");
@@ -176,6 +172,12 @@ public final class Namespace implements Closeable {
     ip("-netns " + name + " link set lo up");
     ip("address add " + address(1) + "/30 dev " + name);
     ip("link set " + name + " up");
+    if (wire != null) {
+      // VDE drops most of a burst, so both ends pace what they send.
+      String pace = " root tbf rate 100mbit burst 16kb limit 4mb";
+      ServerProcess.run(command(("tc qdisc add dev " + name + pace).split(" ")), log);
+      ServerProcess.run(enter(command(("tc qdisc add dev eth0" + pace).split(" "))), log);
+    }
   }
 
   private String address(int host) {

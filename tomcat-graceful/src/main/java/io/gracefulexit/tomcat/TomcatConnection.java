@@ -7,6 +7,7 @@ import io.gracefulexit.host.Admission;
 import java.io.IOException;
 import java.nio.channels.SocketChannel;
 import java.util.Objects;
+import java.util.concurrent.TimeUnit;
 import org.apache.coyote.Processor;
 import org.apache.tomcat.util.net.AbstractEndpoint.Handler;
 import org.apache.tomcat.util.net.AbstractEndpoint.Handler.SocketState;
@@ -193,6 +194,15 @@ final class TomcatConnection extends TrackedConnection {
   }
 
   /** Between events, a socket keeps its processor only if it is in the middle of a request. */
+  /** Tomcat keeps the time of day here, which may have been set back since. */
+  @Override
+  protected long nanosSinceWrite() {
+    return socket instanceof NioEndpoint.NioSocketWrapper nio
+        ? TimeUnit.MILLISECONDS.toNanos(
+            Math.max(0, System.currentTimeMillis() - nio.getLastWrite()))
+        : 0;
+  }
+
   @Override
   protected boolean hasPartialRequest() {
     return processing

@@ -69,11 +69,14 @@ public final class Installations {
   private static final String LISTENER =
       "<Listener className=\"io.gracefulexit.tomcat.GracefulExitListener\"/>";
 
-  /** The stock connector, with HTTP/2. */
+  /**
+   * The stock connector, with HTTP/2. Over a slow link, HAProxy sends window updates so small that
+   * Tomcat would take them for abuse, and close the connection.
+   */
   private static final String CONNECTOR =
       """
       <Connector address="%s" port="%d" connectionTimeout="20000" acceptCount="1024">
-        <UpgradeProtocol className="org.apache.coyote.http2.Http2Protocol"/>
+        <UpgradeProtocol className="org.apache.coyote.http2.Http2Protocol" overheadWindowUpdateThreshold="0"/>
       </Connector>
       """;
 

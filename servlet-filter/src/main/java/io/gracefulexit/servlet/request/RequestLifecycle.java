@@ -2,6 +2,7 @@ package io.gracefulexit.servlet.request;
 
 import io.gracefulexit.eventstream.EventStream;
 import io.gracefulexit.host.Admission;
+import io.gracefulexit.host.Attachment;
 import io.gracefulexit.host.InFlight;
 import io.gracefulexit.servlet.container.RequestEventRelay;
 import io.gracefulexit.servlet.response.EventStreamEndedException;
@@ -79,9 +80,15 @@ public final class RequestLifecycle
   private final String path;
   private final long startNanos = System.nanoTime();
   private volatile @Nullable Admission admission;
-  private volatile @Nullable Thread thread = Thread.currentThread();
+
   private volatile @Nullable Thread taskThread;
   private volatile @Nullable TrackedAsyncContext async;
+
+  /**
+   * The thread that runs a dispatch. The field is not volatile, which would cost each request two
+   * fences. Its readers are a report, and a search for a thread that is blocked for good.
+   */
+  private @Nullable Thread thread = Thread.currentThread();
 
   // Like the response, this field belongs to one thread at a time.
   private @Nullable TrackedResponse firstWrapper;
@@ -90,9 +97,12 @@ public final class RequestLifecycle
   private Stage stage = Stage.IN_FLIGHT;
   private AsyncState asyncState = AsyncState.BLOCKING;
   private ContainerState containerState = ContainerState.UNWATCHED;
-  private int dispatches = 1;
+
   private int tasks;
   private int slot;
+
+  /** A short, because an int would make the object of every request eight bytes larger. */
+  private short dispatches = 1;
 
   /** A request can end more than once, and the report must count it only once. */
   private boolean counted;
@@ -106,7 +116,7 @@ public final class RequestLifecycle
     this.request = request;
     this.method = request.getMethod();
     this.path = path;
-    this.response = new ResponseState(this, work.attachment, request, response);
+    this.response = new ResponseState(this, response);
   }
 
   /**
@@ -140,6 +150,21 @@ public final class RequestLifecycle
     return first != null && response.root().equals(first.getResponse())
         ? first
         : new TrackedResponse(response.root(), response);
+  }
+
+  @Override
+  public Attachment attachment() {
+    return work.attachment;
+  }
+
+  @Override
+  public HttpServletRequest request() {
+    return request;
+  }
+
+  @Override
+  public boolean isClosing() {
+    return work.gate.isClosing();
   }
 
   @Override
@@ -237,6 +262,11 @@ public final class RequestLifecycle
     thread = null;
     synchronized (this) {
       dispatches--;
+      if (response.eventStream() == null) {
+        // Most requests end here, and so take the lock only once.
+        endIfDone();
+        return;
+      }
     }
     endEventStreamIfIdle();
     endIfDone();

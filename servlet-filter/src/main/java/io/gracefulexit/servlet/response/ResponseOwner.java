@@ -1,9 +1,19 @@
 package io.gracefulexit.servlet.response;
 
+import io.gracefulexit.host.Attachment;
+import jakarta.servlet.http.HttpServletRequest;
 import java.io.IOException;
 
 /** The request that a response belongs to, as the response sees it. */
 public interface ResponseOwner {
+  Attachment attachment();
+
+  /** The request as the filter first got it. */
+  HttpServletRequest request();
+
+  /** Whether a drain has begun, so that a response must ask its client to leave. */
+  boolean isClosing();
+
   /** The request's HTTP method. */
   String method();
 

@@ -2,8 +2,6 @@ package io.gracefulexit.servlet.response;
 
 import io.gracefulexit.delivery.Deliveries;
 import io.gracefulexit.eventstream.EventStream;
-import io.gracefulexit.host.Attachment;
-import io.gracefulexit.host.Gate;
 import jakarta.servlet.ServletOutputStream;
 import jakarta.servlet.ServletResponse;
 import jakarta.servlet.ServletResponseWrapper;
@@ -23,9 +21,7 @@ public final class ResponseState {
   private static final int LARGE_BODY = 64 * 1024;
 
   final ResponseOwner owner;
-  private final Attachment attachment;
-  private final Gate gate;
-  private final HttpServletRequest request;
+
   private final HttpServletResponse root;
   private final boolean http1;
 
@@ -50,16 +46,9 @@ public final class ResponseState {
   private boolean closeMayBeIgnored;
   private boolean handedToContainer;
 
-  public ResponseState(
-      ResponseOwner owner,
-      Attachment attachment,
-      HttpServletRequest request,
-      HttpServletResponse response) {
+  public ResponseState(ResponseOwner owner, HttpServletResponse response) {
     this.owner = owner;
-    this.attachment = attachment;
-    this.gate = attachment.gate();
-    this.request = request;
-    this.http1 = isHttp1(request);
+    this.http1 = isHttp1(owner.request());
     this.outermost = !(response instanceof ServletResponseWrapper);
     ServletResponse inner = response;
     while (inner instanceof ServletResponseWrapper wrapper) {
@@ -110,7 +99,7 @@ public final class ResponseState {
   }
 
   private void prepareHeaders(boolean streaming) {
-    if (gate.isClosing()
+    if (owner.isClosing()
         && http1
         && owner.ownsResponse()
         && !root.isCommitted()
@@ -118,7 +107,7 @@ public final class ResponseState {
       root.setHeader("Connection", "close");
       if ((streaming || ChunkedEncoding.hasTrailers(root))
           && contentLength < 0
-          && ChunkedEncoding.isAllowed(request, root.getStatus())) {
+          && ChunkedEncoding.isAllowed(owner.request(), root.getStatus())) {
         askedForChunks = askedForChunks || ChunkedEncoding.ask(root);
       } else {
         // The body ends inside the buffer after all, so the response keeps its Content-Length.
@@ -221,7 +210,8 @@ public final class ResponseState {
   void awaitDelivery() {
     if (!deliveryAwaited && owner.ownsResponse()) {
       deliveryAwaited = true;
-      Deliveries deliveries = attachment.deliveries();
+      HttpServletRequest request = owner.request();
+      Deliveries deliveries = owner.attachment().deliveries();
       deliveries.sent(
           request.getLocalPort(), request.getRemotePort(), Deliveries.USUAL_IDLE_TIMEOUT);
     }
@@ -263,14 +253,14 @@ public final class ResponseState {
 
   void contentTypeSet(@Nullable String type) {
     boolean events =
-        EventStream.mayBeEnded(attachment, owner.method(), type)
+        EventStream.mayBeEnded(owner.attachment(), owner.method(), type)
             && !compressed
             && contentLength < 0;
     if (events == (eventStream != null) || root.isCommitted()) {
       return;
     }
     if (events) {
-      eventStream = new EventStream(attachment, written > 0, owner::endEventStreamIfIdle);
+      eventStream = new EventStream(owner.attachment(), written > 0, owner::endEventStreamIfIdle);
       owner.eventStreamOpened();
     } else {
       forgetEventStream();
@@ -345,7 +335,7 @@ public final class ResponseState {
     }
     // A body that is shorter than its Content-Length is not closed here. Either the response is to
     // a HEAD or is a 304, or the container must get the chance to treat the short body as an error.
-    if (!gate.isClosing()
+    if (!owner.isClosing()
         || root.getStatus() == HttpServletResponse.SC_SWITCHING_PROTOCOLS
         || (written < contentLength && !closeMayBeIgnored)) {
       sendWhatMayStall();
@@ -364,7 +354,7 @@ public final class ResponseState {
     if (owner.ownsResponse()) {
       beforeCommit();
       // The buffer is also sent while serving, since a drain may begin while it is stalled.
-      if (!handedToContainer && (gate.isClosing() || nonBlocking == null)) {
+      if (!handedToContainer && (owner.isClosing() || nonBlocking == null)) {
         sendWhatMayStall();
       }
     }
