@@ -1,5 +1,8 @@
 # For the Spring Boot starter, the Jetty module, the Tomcat listener or the filter.
 # drainDelay takes the place of a preStop sleep.
+#
+# With the starter, these variables override application.yml, and /ready needs no Actuator: it
+# answers 200 only while Spring Boot accepts traffic.
 apiVersion: apps/v1
 kind: Deployment
 metadata:
@@ -38,8 +41,11 @@ spec:
             # ingress or cloud balancer to drop a pod.
             - name: GRACEFUL_EXIT_DRAIN_DELAY
               value: 10s
+            # Longer than the delay plus your longest request. With the starter, also longer than
+            # the delay plus its 20 s of grace for event streams.
             - name: GRACEFUL_EXIT_SUICIDE_TIMEOUT
               value: 45s
+            # With the starter, this bounds the close of the context, @PreDestroy methods included.
             - name: GRACEFUL_EXIT_CLEANUP_TIMEOUT
               value: 10s
           readinessProbe:
@@ -54,8 +60,8 @@ spec:
               port: http
             periodSeconds: 2
             failureThreshold: 60
-          # Not /ready, which fails on purpose in a drain. The module closes the port too, so
-          # period x threshold outlasts the drain, in case the admin port or JMX began it.
+          # Not /ready, which fails on purpose in a drain. A drain closes the port too, so period x
+          # threshold outlasts it, in case the admin port, JMX or the Actuator began it.
           livenessProbe:
             tcpSocket:
               port: http

@@ -2,17 +2,30 @@ package io.gracefulexit.connection;
 
 import io.gracefulexit.execution.DaemonThreads;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
 import java.net.StandardProtocolFamily;
+import java.nio.channels.ClosedChannelException;
 import java.nio.channels.ServerSocketChannel;
 import java.nio.channels.SocketChannel;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
-/** Empties a listening socket's accept queue, whose connections the kernel resets at a close. */
+/**
+ * Closes a listening socket without losing its accept queue, whose connections the kernel would
+ * reset.
+ *
+ * <p>A connection that is in its handshake at the close is reset all the same. "Connection: close"
+ * makes every busy client connect anew, so the socket must close before they get the word. The slow
+ * part, {@link #pause}, therefore comes before {@code DRAINING}, and the close at its first
+ * instant.
+ */
 public final class AcceptQueue {
   /** With {@code reusePort}, a knock may go to another process, so several may be needed. */
   private static final int MOST_KNOCKS = 100;
@@ -22,20 +35,78 @@ public final class AcceptQueue {
   /** Ends the emptying of a queue that fills as fast as connections are taken from it. */
   private static final int MOST_QUEUED = 65_536;
 
-  private AcceptQueue() {}
+  private final Object pausing = new Object();
+  private final List<SocketChannel> queued = new ArrayList<>();
+  private volatile @Nullable ServerSocketChannel paused;
+  private volatile @Nullable IOException failure;
 
-  /** Adds the waiting connections to the list. The container must have stopped accepting. */
-  public static void take(ServerSocketChannel listener, List<SocketChannel> queued)
-      throws IOException, InterruptedException {
-    if (listener.isBlocking()) {
-      stopBlocking(listener);
-    }
-    while (!listener.isBlocking() && queued.size() < MOST_QUEUED) {
-      SocketChannel socket = listener.accept();
-      if (socket == null) {
+  /** Makes a container stop taking connections from its listening socket. */
+  public interface Acceptors {
+    void park() throws IOException, InterruptedException;
+  }
+
+  /** Leaves new connections waiting in the queue. It may block. Only the first call counts. */
+  public void pause(ServerSocketChannel listener, Acceptors acceptors) {
+    synchronized (pausing) {
+      if (paused != null) {
         return;
       }
-      queued.add(socket);
+      try {
+        acceptors.park();
+        if (listener.isBlocking()) {
+          stopBlocking(listener);
+        }
+      } catch (ClosedChannelException closedAlready) {
+        // Then there is no queue to save.
+      } catch (IOException e) {
+        failure = e;
+      } catch (RuntimeException | OutOfMemoryError e) {
+        failure = new IOException(e);
+      } catch (InterruptedException e) {
+        Thread.currentThread().interrupt();
+      } finally {
+        paused = listener;
+      }
+    }
+  }
+
+  /** Takes the waiting connections and closes the socket, if it is paused. It does not block. */
+  synchronized void closeIfPaused() {
+    ServerSocketChannel listener = paused;
+    if (listener == null) {
+      return;
+    }
+    try (listener) {
+      while (!listener.isBlocking() && queued.size() < MOST_QUEUED) {
+        SocketChannel socket = listener.accept();
+        if (socket == null) {
+          return;
+        }
+        queued.add(socket);
+      }
+    } catch (ClosedChannelException closedAlready) {
+      // Then there is no queue to save.
+    } catch (IOException e) {
+      failure = e;
+    }
+  }
+
+  /**
+   * Closes the paused socket if it is still open, and passes on the connections that waited.
+   *
+   * @throws UncheckedIOException afterwards, if some may have been lost
+   */
+  public void close(Consumer<SocketChannel> container) {
+    List<SocketChannel> taken;
+    synchronized (this) {
+      closeIfPaused();
+      taken = List.copyOf(queued);
+      queued.clear();
+    }
+    taken.forEach(container);
+    IOException failed = failure;
+    if (failed != null) {
+      throw new UncheckedIOException(failed);
     }
   }
 

@@ -29,6 +29,7 @@ public abstract class TrackedConnector {
   private final Deliveries deliveries;
   private final @Nullable String readinessPath;
   private final OpenWebSockets webSockets;
+  private final AcceptQueue acceptQueue = new AcceptQueue();
   private final Map<Object, TrackedConnection> connections = new ConcurrentHashMap<>();
 
   /** Counts the connections, the WebSockets, and the listener until the drain has closed it. */
@@ -51,6 +52,18 @@ public abstract class TrackedConnector {
     this.deliveries = exempt ? attachment.newDeliveries() : attachment.deliveries();
     this.readinessPath = attachment.options().get(Option.READINESS_PATH).orElse(null);
     this.webSockets = new OpenWebSockets(attachment);
+  }
+
+  /** Calls {@link AcceptQueue#pause}, if the connector has a socket that allows it. May block. */
+  public void pauseAccepting() {}
+
+  /** Closes the listening socket at once if it is paused. {@link #drain} must follow. */
+  public final void closePausedListener() {
+    acceptQueue.closeIfPaused();
+  }
+
+  protected final AcceptQueue acceptQueue() {
+    return acceptQueue;
   }
 
   /** Closes the listening socket, and passes on the connections in its accept queue. May block. */

@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 
 /**
  * The members of one drain, which it moves through the phases together. A latecomer, which is a
@@ -82,12 +83,17 @@ final class ClaimedMembers {
 
   /** Completes when the stop of each member's framework has reached its servers. */
   CompletableFuture<?> beginStops() {
-    return roster.exclusively(() -> each(members, ClaimedMembers::beginStop));
+    return roster.exclusively(() -> each(members, member -> ifSupported(member::beginStop)));
   }
 
-  private static CompletableFuture<?> beginStop(Member member) {
+  /** Completes when the ports of all members can be closed in an instant. */
+  CompletableFuture<?> pauseAccepting() {
+    return each(members, member -> ifSupported(member::pauseAccepting));
+  }
+
+  private static CompletableFuture<?> ifSupported(Supplier<CompletableFuture<?>> newerMethod) {
     try {
-      return member.beginStop();
+      return newerMethod.get();
     } catch (UnsupportedOperationException firstRelease) {
       return CompletableFuture.completedFuture(null);
     }

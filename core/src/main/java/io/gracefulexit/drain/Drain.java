@@ -30,6 +30,9 @@ public final class Drain {
    */
   private static final long COURTESY = TimeUnit.SECONDS.toNanos(1);
 
+  /** How long paused ports, whose queues are filling, wait for one that is slow to pause. */
+  private static final long LONGEST_PAUSE = TimeUnit.MILLISECONDS.toNanos(200);
+
   /** The JVM has no event for a second call of {@code System.exit()}, which blocks for good. */
   private static final long LOOK_FOR_CALLERS = TimeUnit.MILLISECONDS.toNanos(250);
 
@@ -88,6 +91,7 @@ public final class Drain {
   private Report run() {
     boolean delayed = delay();
     awaitFrameworks(delayed);
+    pauseAccepting();
     CompletableFuture<?> work = awaitWork();
     Ending ending = stopWaiting(work);
     cleanUp(ending, work);
@@ -131,6 +135,13 @@ public final class Drain {
       log.info(LogLines.awaitingFramework(trigger));
       deadlines.awaitUntil(reached, end);
     }
+  }
+
+  /** Stops the acceptors, so that the ports close at the very start of {@code DRAINING}. */
+  private void pauseAccepting() {
+    deadlines.awaitUntil(
+        CompletableFuture.anyOf(members.pauseAccepting(), forced),
+        Math.min(deadlines.work, deadlines.elapsed() + LONGEST_PAUSE));
   }
 
   /**
@@ -210,10 +221,13 @@ public final class Drain {
     CompletableFuture<?> callbacks = each(members.list(), member -> member.callBack(made));
     deadlines.awaitUntil(CompletableFuture.allOf(listenersTold, callbacks), deadlines.callback());
     // The delay is for the log's sake, so the last lines are written while it runs.
-    exitDelayBegins = deadlines.lastWait(trigger.exitFollows() ? COURTESY : 0);
+    exitDelayBegins = deadlines.lastWait(0);
     Report amended = record.amend(made);
     exit.announce(made, amended);
     deadlines.awaitUntil(log.flushed(), deadlines.lastWait(COURTESY));
+    if (trigger.exitFollows()) {
+      exitDelayBegins = deadlines.lastWait(COURTESY);
+    }
     return amended;
   }
 

@@ -58,6 +58,12 @@ public interface Member {
    */
   CompletableFuture<?> beginStop();
 
+  /**
+   * Prepares the member's ports for their close, which comes with {@code DRAINING}. Release 1.0.0
+   * lacks this method.
+   */
+  CompletableFuture<?> pauseAccepting();
+
   /** Completes when the member's hosts and participants have no work left. */
   CompletableFuture<?> drain(CompletableFuture<?> listenersTold);
 

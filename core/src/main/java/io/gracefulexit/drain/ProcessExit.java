@@ -76,7 +76,6 @@ final class ProcessExit {
   /** Exits once {@code exitDelay} has passed, counted from the given time. */
   void exit(Report report, long start) {
     if (wanted) {
-
       deadlines.awaitUntil(new CompletableFuture<Void>(), start + deadlines.exitDelay);
       platform.exit(report.exitCode(), this::hookThrew);
     }

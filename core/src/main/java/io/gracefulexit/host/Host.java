@@ -45,6 +45,14 @@ public interface Host {
   /** {@code DELAYING} has begun. */
   default void delay() {}
 
+  /** {@code DRAINING} comes next. Completes when the ports can be closed in an instant. */
+  default CompletableFuture<?> pauseAccepting() {
+    return CompletableFuture.completedFuture(null);
+  }
+
+  /** {@code DRAINING} begins this instant, and {@link #drain} follows. */
+  default void closePausedPorts() {}
+
   /**
    * {@code DRAINING} has begun.
    *

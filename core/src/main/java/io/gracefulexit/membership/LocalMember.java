@@ -161,7 +161,12 @@ final class LocalMember implements Member {
 
   @Override
   public CompletableFuture<?> enter(Phase next) {
-    tracking().forEach(each -> each.gate().enter(next));
+    for (HostAttachment each : tracking()) {
+      each.gate().enter(next);
+      if (next == Phase.DRAINING) {
+        each.host.closePausedPorts();
+      }
+    }
     gatesMoved.complete(null);
     if (next == Phase.CLEANING_UP) {
       holds.refuseMore();
@@ -201,6 +206,11 @@ final class LocalMember implements Member {
   @Override
   public CompletableFuture<?> beginStop() {
     return framework.begin(registrations.framework().get(), awaited);
+  }
+
+  @Override
+  public CompletableFuture<?> pauseAccepting() {
+    return each(tracking(), each -> each.host.pauseAccepting());
   }
 
   /**

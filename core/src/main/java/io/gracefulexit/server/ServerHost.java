@@ -40,6 +40,7 @@ public abstract class ServerHost implements Host {
   private volatile boolean stopBegan;
   private volatile boolean wasReady;
   private final Set<TrackedConnector> drained = ConcurrentHashMap.newKeySet();
+  private volatile List<TrackedConnector> paused = List.of();
   private volatile long leftOnExempt;
   private boolean prepared;
 
@@ -184,6 +185,37 @@ public abstract class ServerHost implements Host {
   @Override
   public final void delay() {
     connectors(false).forEach(TrackedConnector::delay);
+  }
+
+  /**
+   * The ports of a server that has not started well are left to {@link #drain}. So are those whose
+   * clients a delay has already moved off, for which an early close gains nothing.
+   */
+  @Override
+  public final CompletableFuture<?> pauseAccepting() {
+    if (!started.isDone()
+        || started.isCompletedExceptionally()
+        || startAbandoned
+        || Objects.requireNonNull(attachment).gate().isClosing()) {
+      return completedFuture(null);
+    }
+    paused = connectors(false);
+    return each(
+        paused,
+        connector ->
+            CompletableFuture.runAsync(
+                    connector::pauseAccepting,
+                    task -> DaemonThreads.named("drain").newThread(task).start())
+                // The connector's drain meets the same failure, and logs it.
+                .exceptionally(failure -> null));
+  }
+
+  @Override
+  public final void closePausedPorts() {
+    // A lambda would take half a millisecond to link, while clients are already being moved off.
+    for (TrackedConnector connector : paused) {
+      connector.closePausedListener();
+    }
   }
 
   /** A server that is still starting has connections in its accept queues, so it is let start. */

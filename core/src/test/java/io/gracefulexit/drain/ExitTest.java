@@ -200,7 +200,16 @@ class ExitTest extends Simulation {
   void aLoggerThatHangsHoldsTheExitForASecond() {
     inLogger = platform::hang;
     instance().drain();
-    assertEnds("exit 0 at 1010ms");
+    assertEnds("exit 0 at 1000ms");
+  }
+
+  @Test
+  void theLastLinesAreWrittenDuringTheExitDelay() {
+    inLogger = () -> platform.await(new CompletableFuture<Void>(), 2_000_000);
+    server("exitDelay=100");
+    signalAt(1000);
+    assertEnds("exit 0 at 1100ms");
+    assertThat(log, hasItem(containsString("Exiting with exit code 0")));
   }
 
   @Test

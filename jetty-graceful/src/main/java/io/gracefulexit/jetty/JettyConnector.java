@@ -32,6 +32,7 @@ final class JettyConnector extends TrackedConnector
   private final Map<Connection, JettyConnection> byProtocol = new ConcurrentHashMap<>();
   private final WebSockets webSockets = new WebSockets(this);
   private final JettyConnection withoutSocket = new JettyConnection(this, null);
+  private volatile boolean paused;
 
   JettyConnector(Connector connector, Attachment attachment, DrainSettings settings) {
     super(attachment, ServerHost.isExempt(attachment, connector.getName()));
@@ -49,7 +50,7 @@ final class JettyConnector extends TrackedConnector
   void unwatch() {
     connector.removeEventListener(this);
     connector.getBeans(SelectorManager.class).forEach(each -> each.removeEventListener(this));
-    if (window() != null) {
+    if (paused || window() != null) {
       ListeningSocket.allowAccepting(connector);
     }
   }
@@ -60,11 +61,19 @@ final class JettyConnector extends TrackedConnector
     super.delay();
   }
 
+  /** A connection limit could turn accepting back on, so such a connector pauses at its close. */
+  @Override
+  public void pauseAccepting() {
+    paused =
+        !settings.liftConnectionLimits(connector)
+            && ListeningSocket.pause(connector, acceptQueue());
+  }
+
   @Override
   protected CompletableFuture<?> closeListener() {
     settings.keepAsyncRequests(connector);
     settings.liftConnectionLimits(connector);
-    if (ListeningSocket.close(connector)) {
+    if (ListeningSocket.close(connector, acceptQueue())) {
       return CompletableFuture.completedFuture(null);
     }
     attachment().warn("Unknown kind of connector, left to Jetty's own graceful stop: " + connector);

@@ -2,14 +2,11 @@ package io.gracefulexit.jetty;
 
 import io.gracefulexit.connection.AcceptQueue;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.net.StandardSocketOptions;
-import java.nio.channels.ClosedChannelException;
 import java.nio.channels.SelectableChannel;
 import java.nio.channels.SelectionKey;
 import java.nio.channels.ServerSocketChannel;
 import java.nio.channels.SocketChannel;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
@@ -32,33 +29,36 @@ final class ListeningSocket {
   private ListeningSocket() {}
 
   /** Returns false, having done nothing, for a connector that doesn't accept from a socket. */
-  static boolean close(Connector any) {
+  static boolean pause(Connector any, AcceptQueue queue) {
     SelectorManager selectors = any.getBean(SelectorManager.class);
-    if (!(any instanceof AbstractConnector connector) || selectors == null) {
+    if (!(any instanceof AbstractConnector connector)
+        || selectors == null
+        || !(connector.getTransport() instanceof ServerSocketChannel listener)) {
       return false;
     }
-    if (!(connector.getTransport() instanceof ServerSocketChannel listener)) {
-      return !connector.isRunning();
+    queue.pause(
+        listener,
+        () -> {
+          connector.setAccepting(false);
+          if (listener.isBlocking()) {
+            parkAcceptors(listener, connector.getAcceptors(), selectors);
+          } else {
+            leaveSelectors(listener, selectors);
+          }
+        });
+    return true;
+  }
+
+  /** Returns false, having done nothing, for a connector that runs and has no such socket. */
+  static boolean close(Connector connector, AcceptQueue queue) {
+    SelectorManager selectors = connector.getBean(SelectorManager.class);
+    if (!(connector instanceof AbstractConnector) || selectors == null) {
+      return false;
     }
-    List<SocketChannel> queued = new ArrayList<>();
-    try (listener) {
-      connector.setAccepting(false);
-      if (listener.isBlocking()) {
-        parkAcceptors(listener, connector.getAcceptors(), selectors);
-      } else {
-        leaveSelectors(listener, selectors);
-      }
-      AcceptQueue.take(listener, queued);
-    } catch (ClosedChannelException closedAlready) {
-      // Then there is no queue to save.
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-    } finally {
-      // This comes after the close, since each moment between the last accept and the close can
-      // lose a client.
-      queued.forEach(socket -> handOver(socket, connector, selectors));
+    boolean hasSocket = pause(connector, queue);
+    queue.close(socket -> handOver(socket, connector, selectors));
+    if (!hasSocket) {
+      return !connector.isRunning();
     }
     if (connector instanceof NetworkConnector network) {
       network.close();
@@ -80,7 +80,7 @@ final class ListeningSocket {
   }
 
   /**
-   * Prepares the next start. Only acceptor threads heed the flag that {@link #close} has cleared.
+   * Prepares the next start. Only acceptor threads heed the flag that {@link #pause} has cleared.
    */
   static void allowAccepting(Connector any) {
     if (any instanceof AbstractConnector connector && connector.getAcceptors() > 0) {

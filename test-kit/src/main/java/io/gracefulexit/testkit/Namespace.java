@@ -21,6 +21,7 @@ public final class Namespace implements Closeable {
 
   private static final int MOST_CANDIDATES = 20;
 
+  private final Path directory;
   private final Path log;
   private final int network;
   private final Duration roundTrip;
@@ -33,6 +34,7 @@ public final class Namespace implements Closeable {
   private @Nullable DelayLine wire;
 
   private Namespace(Path directory, int network, Duration roundTrip) {
+    this.directory = directory;
     this.network = network;
     this.roundTrip = roundTrip;
     this.name = "graceful" + network;
@@ -164,7 +166,7 @@ public final class Namespace implements Closeable {
     } else {
       ip("tuntap add " + name + " mode tap");
       ip("-netns " + name + " tuntap add eth0 mode tap");
-      wire = DelayLine.start(name, roundTrip.dividedBy(2), log.getParent());
+      wire = DelayLine.start(name, roundTrip.dividedBy(2), directory);
     }
     linked = true;
     ip("-netns " + name + " address add " + address() + "/30 dev eth0");

@@ -2,11 +2,8 @@ package io.gracefulexit.tomcat;
 
 import io.gracefulexit.connection.AcceptQueue;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.nio.channels.ServerSocketChannel;
 import java.nio.channels.SocketChannel;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.Objects;
 import org.apache.tomcat.util.net.Acceptor;
 import org.apache.tomcat.util.net.NioEndpoint;
@@ -20,34 +17,31 @@ import org.jspecify.annotations.Nullable;
  */
 final class ListeningSocket {
   private final NioEndpoint endpoint;
+  private final AcceptQueue queue;
   private volatile @Nullable Integer maxConnections;
 
-  ListeningSocket(NioEndpoint endpoint) {
+  ListeningSocket(NioEndpoint endpoint, AcceptQueue queue) {
     this.endpoint = endpoint;
+    this.queue = queue;
+  }
+
+  void pause() {
+    ServerSocketChannel listener = TomcatInternals.LISTENER.get(endpoint);
+    if (listener != null && endpoint.isRunning()) {
+      queue.pause(listener, () -> parkAcceptor(listener));
+    }
   }
 
   void close() {
-    ServerSocketChannel listener = TomcatInternals.LISTENER.get(endpoint);
-    if (listener == null || !endpoint.isRunning()) {
-      return;
-    }
-    maxConnections = endpoint.getMaxConnections();
-    List<SocketChannel> queued = new ArrayList<>();
-    try (listener) {
-      parkAcceptor(listener);
-      AcceptQueue.take(listener, queued);
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
+    try {
+      pause();
     } finally {
-      // This comes after the close, since each moment between the last accept and the close can
-      // lose a client.
-      queued.forEach(this::handOver);
+      queue.close(this::handOver);
     }
   }
 
   private void parkAcceptor(ServerSocketChannel listener) throws IOException, InterruptedException {
+    maxConnections = endpoint.getMaxConnections();
     LimitLatch earlier = TomcatInternals.CONNECTION_LIMIT.get(endpoint);
     LimitLatch limit =
         new LimitLatch(0) {

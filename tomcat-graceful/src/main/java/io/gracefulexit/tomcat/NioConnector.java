@@ -29,7 +29,7 @@ final class NioConnector extends TomcatConnector implements Handler<NioChannel> 
     super(connector, attachment);
     this.endpoint = TomcatInternals.ENDPOINT.get(protocol);
     this.tomcat = endpoint.getHandler();
-    this.listener = new ListeningSocket(endpoint);
+    this.listener = new ListeningSocket(endpoint, acceptQueue());
   }
 
   static NioConnector watchSockets(Connector connector, Attachment attachment) {
@@ -48,6 +48,11 @@ final class NioConnector extends TomcatConnector implements Handler<NioChannel> 
     endpoint.setHandler(tomcat);
     listener.restore();
     super.unwatch();
+  }
+
+  @Override
+  public void pauseAccepting() {
+    listener.pause();
   }
 
   /** Tomcat has no event for an accepted socket, so those that have never spoken are looked for. */

@@ -193,7 +193,6 @@ final class TomcatConnection extends TrackedConnection {
                 && nio.getSendfileData() != null);
   }
 
-  /** Between events, a socket keeps its processor only if it is in the middle of a request. */
   /** Tomcat keeps the time of day here, which may have been set back since. */
   @Override
   protected long nanosSinceWrite() {
@@ -203,6 +202,7 @@ final class TomcatConnection extends TrackedConnection {
         : 0;
   }
 
+  /** Between events, a socket keeps its processor only if it is in the middle of a request. */
   @Override
   protected boolean hasPartialRequest() {
     return processing

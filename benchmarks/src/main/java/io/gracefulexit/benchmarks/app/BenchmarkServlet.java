@@ -28,6 +28,7 @@ public final class BenchmarkServlet extends HttpServlet {
   public static final int EVENTS = 10;
 
   private static final long serialVersionUID = 1;
+  private static final String NGINX_BUFFERS = "X-Accel-Buffering";
   private static final byte[] HELLO = "Hello\n".getBytes(US_ASCII);
   private static final byte[] BLOCK = new byte[64 * 1024];
 
@@ -57,7 +58,7 @@ public final class BenchmarkServlet extends HttpServlet {
   private void stream(HttpServletRequest request, HttpServletResponse response) throws IOException {
     byte[] event = ("data: " + new String(begin(request), US_ASCII) + "\n\n").getBytes(US_ASCII);
     response.setContentType("text/event-stream");
-    response.setHeader("X-Accel-Buffering", "no");
+    response.setHeader(NGINX_BUFFERS, "no");
     for (int i = 0; i < EVENTS; i++) {
       response.getOutputStream().write(event);
       response.flushBuffer();
@@ -96,6 +97,7 @@ public final class BenchmarkServlet extends HttpServlet {
     begin(request);
     long bytes = number(request, "bytes");
     response.setContentLengthLong(bytes);
+    response.setHeader(NGINX_BUFFERS, "no");
     for (long left = bytes; left > 0; left -= BLOCK.length) {
       response.getOutputStream().write(BLOCK, 0, (int) Math.min(left, BLOCK.length));
     }

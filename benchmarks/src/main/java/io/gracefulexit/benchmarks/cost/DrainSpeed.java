@@ -20,6 +20,7 @@ public final class DrainSpeed {
     Path log = Runs.newDirectory("exit").resolve("server.log");
     Samples toDrained = new Samples();
     Samples toExit = new Samples();
+    Samples idleToExit = new Samples();
     Samples plainStop = new Samples();
     for (int round = 0; round < rounds; round++) {
       try (ServerProcess plain = start(Variant.PLAIN, log)) {
@@ -28,6 +29,11 @@ public final class DrainSpeed {
         plain.awaitExit();
         plainStop.add((System.nanoTime() - signalled) / 1e6);
       }
+      try (ServerProcess idle = start(Variant.MODULE, log)) {
+        idle.terminate();
+        long gone = awaitCleanExit(idle);
+        idleToExit.add((gone - drainedAt(idle)) / 1e6);
+      }
       try (ServerProcess module = start(Variant.MODULE, log);
           Wire last = new Wire(Runs.awaitPort(module))) {
         last.get("/hello").readOk();
@@ -35,26 +41,33 @@ public final class DrainSpeed {
         module.terminate();
         last.readOk();
         long answered = System.nanoTime();
-        if (module.awaitExit() != 0) {
-          throw new IOException("The drain was not clean:\n" + module.output());
-        }
-        long gone = System.nanoTime();
-        long drained = Long.parseLong(module.awaitOutput("Drained at (\\d+)").group(1));
-        toDrained.add((drained - answered) / 1e6);
-        toExit.add((gone - drained) / 1e6);
+        long gone = awaitCleanExit(module);
+        toDrained.add((drainedAt(module) - answered) / 1e6);
+        toExit.add((gone - drainedAt(module)) / 1e6);
       }
     }
     System.out.println("| From | To | Milliseconds |\n|---|---|---|");
-    System.out.println(
-        "| The module's last response | The end of `DRAINING` | "
-            + toDrained.format("%.1f")
-            + " |");
-    System.out.println(
-        "| The end of `DRAINING` | The end of the process | " + toExit.format("%.0f") + " |");
-    System.out.println(
-        "| SIGTERM to an idle plain Jetty | The end of the process | "
-            + plainStop.format("%.0f")
-            + " |");
+    String drained = "The end of `DRAINING`";
+    String gone = "The end of the process";
+    print("The module's last response", drained, toDrained);
+    print(drained + ", after a request", gone, toExit);
+    print(drained + " on an idle server", gone, idleToExit);
+    print("SIGTERM to an idle plain Jetty", gone, plainStop);
+  }
+
+  private static void print(String from, String to, Samples millis) {
+    System.out.println("| " + from + " | " + to + " | " + millis.format("%.1f") + " |");
+  }
+
+  private static long awaitCleanExit(ServerProcess server) throws Exception {
+    if (server.awaitExit() != 0) {
+      throw new IOException("The drain was not clean:\n" + server.output());
+    }
+    return System.nanoTime();
+  }
+
+  private static long drainedAt(ServerProcess server) throws IOException {
+    return Long.parseLong(server.awaitOutput("Drained at (\\d+)").group(1));
   }
 
   private static ServerProcess start(Variant variant, Path log) throws Exception {

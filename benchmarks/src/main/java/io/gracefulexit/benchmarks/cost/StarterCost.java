@@ -5,6 +5,7 @@ import io.gracefulexit.testkit.BootJars;
 import io.gracefulexit.testkit.Build;
 import io.gracefulexit.testkit.ServerProcess;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.util.List;
@@ -34,7 +35,8 @@ public final class StarterCost {
   private static Comparison.Running start(Path base, BootJars... jars) throws IOException {
     int port = Build.freePort();
     ProcessBuilder command =
-        Installations.springBoot(base, new InetSocketAddress("127.0.0.1", port), jars);
+        Installations.springBoot(
+            base, new InetSocketAddress(InetAddress.getLoopbackAddress(), port), jars);
     command.command().removeAll(Build.QUICK_START);
     command.command().addAll(1, Comparison.JVM);
     command.command().addAll(POOLS);

@@ -4,6 +4,7 @@ import io.gracefulexit.benchmarks.process.Installations;
 import io.gracefulexit.testkit.Build;
 import io.gracefulexit.testkit.ServerProcess;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -43,7 +44,8 @@ public final class TomcatCost {
 
   private static Comparison.Running start(Path base, Installation installation) throws IOException {
     int port = Build.freePort();
-    ProcessBuilder command = installation.install(base, new InetSocketAddress("127.0.0.1", port));
+    ProcessBuilder command =
+        installation.install(base, new InetSocketAddress(InetAddress.getLoopbackAddress(), port));
     command.environment().put("CATALINA_OPTS", String.join(" ", Comparison.JVM));
     // The access log would hide a part of the difference. The pool is fixed because a thread that
     // ends takes its counts of bytes and time with it.

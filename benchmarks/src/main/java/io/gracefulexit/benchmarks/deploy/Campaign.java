@@ -52,14 +52,13 @@ enum Campaign {
 
   List<Run> runs() {
     List<Run> runs = new ArrayList<>();
-    for (Proxy proxy : Proxy.values()) {
+    for (Proxy proxy : List.of(Proxy.NGINX, Proxy.HAPROXY)) {
       switch (this) {
         case OURS -> {
-          for (Server server : List.of(Server.MODULE, Server.LISTENER)) {
-            runs.add(new Run(new RollingDeploy(server, proxy, Network.NAMESPACE, 0), 150));
-          }
-          for (Server server : List.of(Server.STARTER_TOMCAT, Server.STARTER_JETTY)) {
-            runs.add(new Run(new RollingDeploy(server, proxy, Network.NAMESPACE, 0), 100));
+          for (Server server :
+              List.of(
+                  Server.MODULE, Server.LISTENER, Server.STARTER_TOMCAT, Server.STARTER_JETTY)) {
+            runs.add(new Run(new RollingDeploy(server, proxy, Network.NAMESPACE, 0), 125));
           }
         }
         case DELAYED -> {

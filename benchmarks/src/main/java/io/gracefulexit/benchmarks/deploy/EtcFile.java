@@ -36,4 +36,18 @@ record EtcFile(String name, String text) {
     }
     return new EtcFile(name, text.replace(old, replacement));
   }
+
+  /** The first group of the first match. A dot matches a line break too. */
+  String find(String regex) {
+    return Pattern.compile(regex, Pattern.DOTALL)
+        .matcher(text)
+        .results()
+        .findFirst()
+        .orElseThrow(() -> new IllegalArgumentException("No " + regex + " in etc/" + name))
+        .group(1);
+  }
+
+  long number(String regex) {
+    return Long.parseLong(find(regex));
+  }
 }

@@ -8,8 +8,9 @@ import java.nio.file.Path;
 import java.util.List;
 
 /**
- * A real proxy that runs its file from {@code etc}, with nothing changed but the addresses. A
- * second port is added, which speaks HTTP/2 to its clients and to the servers.
+ * A real proxy that runs its file from {@code etc}, with other addresses, and with small socket
+ * buffers, so that a slow client is slow for the server too. A second port is added, which speaks
+ * HTTP/2 to its clients and to the servers.
  */
 enum Proxy {
   HAPROXY("HAProxy", "haproxy/haproxy.cfg"),
@@ -35,8 +36,11 @@ enum Proxy {
       }
       """;
 
-  private static final String HAPROXY_HTTP2 =
+  private static final String HAPROXY_ADDITIONS =
       """
+      global
+          tune.sndbuf.client 131072
+          tune.rcvbuf.server 131072
       listen http2
           bind %s proto h2
           balance roundrobin
@@ -93,12 +97,12 @@ enum Proxy {
       Files.writeString(
           config,
           local.replace("bind :80", "bind " + text(front.http1)).text()
-              + HAPROXY_HTTP2.formatted(http2));
+              + HAPROXY_ADDITIONS.formatted(http2));
       return new ProcessBuilder("haproxy", "-db", "-f", config.toString());
     }
     Files.writeString(
         directory.resolve("app.conf"),
-        local.replace("listen 80", "listen " + text(front.http1)).text()
+        local.replace("listen 80", "listen " + text(front.http1) + " sndbuf=128k").text()
             + NGINX_HTTP2.formatted(http2));
     Path main = directory.resolve("nginx.conf");
     Files.writeString(main, NGINX_MAIN.formatted(System.getProperty("user.name")));
@@ -114,6 +118,6 @@ enum Proxy {
   }
 
   private static String text(InetSocketAddress address) {
-    return address.getHostString() + ":" + address.getPort();
+    return address.getAddress().getHostAddress() + ":" + address.getPort();
   }
 }

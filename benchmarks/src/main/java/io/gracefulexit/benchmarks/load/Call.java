@@ -17,7 +17,7 @@ public enum Call {
   UPLOAD,
   /** Stalls after the response's head. */
   DOWNLOAD,
-  /** Reads a large response at a steady 2.5 MB a second. */
+  /** Reads a large response at a steady 500 KB a second. */
   SLOW_READ,
   /** A POST that is answered with an event stream. */
   STREAM,
@@ -26,8 +26,8 @@ public enum Call {
 
   public static final int STALL_MILLIS = 2000;
 
-  private static final int BLOCK = 64 << 10;
-  private static final int MILLIS_PER_BLOCK = 25;
+  private static final int BLOCK = 32 << 10;
+  private static final int MILLIS_PER_BLOCK = 64;
 
   /** For how long the server works on a slow request or a message. */
   static int workMillis() {
@@ -57,11 +57,13 @@ public enum Call {
     };
   }
 
-  /** The large answers are more than the sockets on the way buffer, so the server has to wait. */
+  /**
+   * The large answers are more than the proxy and the client buffer, so the server keeps the rest.
+   */
   int answerBytes(long id) {
     return switch (this) {
-      case DOWNLOAD -> 16 << 20;
-      case SLOW_READ -> 8 << 20;
+      case DOWNLOAD -> 2 << 20;
+      case SLOW_READ -> 3 << 19;
       default -> text(id).length();
     };
   }

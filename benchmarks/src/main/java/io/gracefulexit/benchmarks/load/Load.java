@@ -39,7 +39,7 @@ public final class Load implements AutoCloseable {
     }
     load.add(2, () -> new WebSocketClient(http1), Call.MESSAGE, 200);
     for (Client shared : List.of(new PooledClient(http1), new Http2Client(http2))) {
-      load.add(2, () -> shared, Call.QUICK, 50);
+      load.add(2, () -> shared, Call.QUICK, 60);
       load.add(1, () -> shared, Call.SLOW, 200);
       load.add(1, () -> shared, Call.STREAM, 200);
       // These pauses straddle the moments at which a proxy or a server closes an idle connection.

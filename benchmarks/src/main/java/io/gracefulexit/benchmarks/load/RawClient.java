@@ -83,7 +83,7 @@ public final class RawClient implements Client {
       open = new Socket();
       socket = open;
       open.setTcpNoDelay(true);
-      open.setReceiveBufferSize(256 << 10);
+      open.setReceiveBufferSize(64 << 10);
       open.setSoTimeout(PATIENCE_MILLIS);
       open.connect(address, PATIENCE_MILLIS);
     }

@@ -12,6 +12,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -91,6 +92,12 @@ public final class Installations {
       </Configure>
       """;
 
+  /** The fixture has much else, such as Spring MVC, which would double the time of each start. */
+  private static final Pattern BOOT_NEEDS =
+      Pattern.compile(
+          "graceful-exit|spring-(aop|beans|boot|context|core|expression|jcl|web-)|tomcat|jetty|asm"
+              + "|jakarta|micrometer|slf4j|logback|jul-");
+
   private Installations() {}
 
   public static ProcessBuilder jetty(
@@ -109,7 +116,7 @@ public final class Installations {
     ini.addAll(
         List.of(
             "--modules=http",
-            "jetty.http.host=" + address.getHostString(),
+            "jetty.http.host=" + address.getAddress().getHostAddress(),
             "jetty.http.port=" + address.getPort(),
             "jetty.http.acceptQueueSize=1024"));
     Files.write(base.resolve("start.d/http.ini"), ini);
@@ -196,7 +203,7 @@ public final class Installations {
             .replace("<GlobalNamingResources>", listener + "<GlobalNamingResources>")
             .replaceFirst(
                 "<Connector port=\"8080\"[^>]*/>",
-                CONNECTOR.formatted(address.getHostString(), address.getPort())));
+                CONNECTOR.formatted(address.getAddress().getHostAddress(), address.getPort())));
     Files.createDirectories(base.resolve("temp"));
     application(base.resolve("webapps/ROOT"), filter);
     ProcessBuilder command =
@@ -214,6 +221,7 @@ public final class Installations {
         base,
         "-cp",
         BootJars.of(BootJars.THREE, Set.of(jars)).stream()
+            .filter(jar -> BOOT_NEEDS.matcher(jar.getFileName().toString()).lookingAt())
             .map(Path::toString)
             .collect(
                 Collectors.joining(
@@ -221,7 +229,7 @@ public final class Installations {
                     Build.artifact("benchmarks", "graceful-exit-benchmarks", ".jar") + ":",
                     "")),
         "io.gracefulexit.benchmarks.app.SpringBootServer",
-        "--server.address=" + address.getHostString(),
+        "--server.address=" + address.getAddress().getHostAddress(),
         "--server.port=" + address.getPort(),
         "--server.http2.enabled=true",
         "--server.tomcat.accept-count=1024",

@@ -12,7 +12,6 @@ import io.gracefulexit.options.Option;
 import io.gracefulexit.options.Options;
 import java.io.IOException;
 import java.time.Duration;
-import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -45,7 +44,7 @@ class EtcNumbersTest {
     EtcFile file = EtcFile.read(name);
 
     assertThat(file.options().get(Option.SUICIDE_TIMEOUT), greaterThan(Duration.ZERO));
-    assertThat(Duration.ofSeconds(number(file, limit)), greaterThan(latestExit(file.options())));
+    assertThat(Duration.ofSeconds(file.number(limit)), greaterThan(latestExit(file.options())));
   }
 
   @Test
@@ -54,8 +53,8 @@ class EtcNumbersTest {
 
     assertThat(
         file.options().get(Option.DRAIN_DELAY), greaterThan(timeToFail(file, "readinessProbe")));
-    assertThat(find(file, "readinessProbe:.*?path: (\\S+)"), is(readinessPath(file)));
-    assertThat(find(file, "startupProbe:.*?path: (\\S+)"), is(readinessPath(file)));
+    assertThat(file.find("readinessProbe:.*?path: (\\S+)"), is(readinessPath(file)));
+    assertThat(file.find("startupProbe:.*?path: (\\S+)"), is(readinessPath(file)));
   }
 
   @Test
@@ -64,7 +63,7 @@ class EtcNumbersTest {
     // The first failure can come at once.
     Duration soonest =
         timeToFail(file, "livenessProbe")
-            .minusSeconds(number(file, "livenessProbe:.*?periodSeconds: (\\d+)"));
+            .minusSeconds(file.number("livenessProbe:.*?periodSeconds: (\\d+)"));
 
     assertThat(soonest, greaterThan(latestExit(file.options())));
   }
@@ -75,10 +74,10 @@ class EtcNumbersTest {
     EtcFile proxy = EtcFile.read(HAPROXY);
     EtcFile server = EtcFile.read(name);
     Duration timeToFail =
-        Duration.ofMillis(number(proxy, "check inter (\\d+)ms") * number(proxy, "ms fall (\\d+)"));
+        Duration.ofMillis(proxy.number("check inter (\\d+)ms") * proxy.number("ms fall (\\d+)"));
 
     assertThat(server.options().get(Option.DRAIN_DELAY), greaterThan(timeToFail));
-    assertThat(find(proxy, "option httpchk GET (\\S+)"), is(readinessPath(server)));
+    assertThat(proxy.find("option httpchk GET (\\S+)"), is(readinessPath(server)));
   }
 
   @Test
@@ -87,13 +86,13 @@ class EtcNumbersTest {
 
     assertThat(
         file.options().get(Option.LAST_REQUEST_WINDOW),
-        greaterThan(Duration.ofSeconds(number(file, "keepalive_timeout (\\d+)s;"))));
+        greaterThan(Duration.ofSeconds(file.number("keepalive_timeout (\\d+)s;"))));
   }
 
   @Test
   void noShellStandsBetweenTheSignalAndTheJvm() throws IOException {
-    assertThat(find(EtcFile.read(DOCKER), "\nENTRYPOINT (\\S+)"), is("[\"java\","));
-    assertThat(find(EtcFile.read(SYSTEMD), "\nExecStart=(\\S+)"), is("/usr/bin/java"));
+    assertThat(EtcFile.read(DOCKER).find("\nENTRYPOINT (\\S+)"), is("[\"java\","));
+    assertThat(EtcFile.read(SYSTEMD).find("\nExecStart=(\\S+)"), is("/usr/bin/java"));
   }
 
   private static Duration latestExit(Options options) {
@@ -105,24 +104,11 @@ class EtcNumbersTest {
 
   private static Duration timeToFail(EtcFile file, String probe) {
     return Duration.ofSeconds(
-        number(file, probe + ":.*?periodSeconds: (\\d+)")
-            * number(file, probe + ":.*?failureThreshold: (\\d+)"));
+        file.number(probe + ":.*?periodSeconds: (\\d+)")
+            * file.number(probe + ":.*?failureThreshold: (\\d+)"));
   }
 
   private static String readinessPath(EtcFile file) {
     return file.options().get(Option.READINESS_PATH).orElseThrow();
-  }
-
-  private static long number(EtcFile file, String regex) {
-    return Long.parseLong(find(file, regex));
-  }
-
-  private static String find(EtcFile file, String regex) {
-    return Pattern.compile(regex, Pattern.DOTALL)
-        .matcher(file.text())
-        .results()
-        .findFirst()
-        .orElseThrow(() -> new AssertionError("No " + regex + " in " + file.name()))
-        .group(1);
   }
 }

@@ -9,6 +9,7 @@ import io.gracefulexit.it.client.RawClient;
 import io.gracefulexit.it.client.RawResponse;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 
 /**
@@ -25,6 +26,26 @@ public abstract class ConnectionSuite extends RequestSuite {
 
     assertClean(0, 0, 0);
     assertThat(isServerStopped(), is(true));
+  }
+
+  /** Clients that are moved off connect anew, and a port that closed later would reset some. */
+  @Test
+  void portIsClosedFromTheFirstInstantOfDraining() throws Exception {
+    start();
+    CompletableFuture<Boolean> refused = new CompletableFuture<>();
+    exit.addListener(
+        phase -> {
+          try {
+            connect().close();
+            refused.complete(false);
+          } catch (IOException e) {
+            refused.complete(true);
+          }
+        });
+    drain();
+
+    assertClean(0, 0, 0);
+    assertThat(refused.getNow(null), is(true));
   }
 
   @Test
