@@ -1,6 +1,5 @@
 package io.gracefulexit.drain;
 
-import io.gracefulexit.Phase;
 import io.gracefulexit.Report;
 import io.gracefulexit.Report.Step;
 import io.gracefulexit.Report.Straggler;
@@ -12,7 +11,6 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
 import java.util.StringJoiner;
 import org.jspecify.annotations.Nullable;
 
@@ -69,10 +67,7 @@ final class LogLines {
    */
   static void report(Report report, boolean withCode, Log log) {
     StringJoiner times = new StringJoiner(", ");
-    // Each lambda here would cost the exit half a millisecond to link.
-    for (Map.Entry<Phase, Duration> time : report.phaseTimes().entrySet()) {
-      times.add(time.getKey() + " " + Durations.format(time.getValue()));
-    }
+    report.phaseTimes().forEach((phase, time) -> times.add(phase + " " + Durations.format(time)));
     Report.Counts counts = report.counts();
     StringBuilder text =
         new StringBuilder("EXITED (" + report.trigger() + "): " + verdict(report, withCode));
@@ -87,16 +82,12 @@ final class LogLines {
       text.append("\n  straggler: ").append(describe(straggler));
       straggler.stack().forEach(frame -> text.append("\n      at ").append(frame));
     }
-    for (Step step : report.awaited()) {
-      text.append("\n  awaited: ").append(describe(step));
-    }
-    for (Step step : report.cleanup()) {
-      text.append("\n  cleanup: ").append(describe(step));
-    }
+    report.awaited().forEach(step -> text.append("\n  awaited: ").append(describe(step)));
+    report.cleanup().forEach(step -> text.append("\n  cleanup: ").append(describe(step)));
     // Each line is logged by itself, because many loggers replace a line break with a symbol.
-    for (String line : text.toString().lines().toList()) {
-      logAs(report, line, log);
-    }
+    text.toString()
+        .lines()
+        .forEach(report.outcome() == Report.Outcome.CLEAN ? log::info : log::warn);
   }
 
   /** Says what went wrong after the report was logged, and returns whether anything did. */
@@ -113,10 +104,6 @@ final class LogLines {
         withCode
             ? "Exiting with exit code " + report.exitCode()
             : "The JVM was exiting already, and keeps the code of that exit";
-    logAs(report, line, log);
-  }
-
-  private static void logAs(Report report, String line, Log log) {
     if (report.outcome() == Report.Outcome.CLEAN) {
       log.info(line);
     } else {

@@ -44,6 +44,30 @@ final class ExitHooks {
     }
   }
 
+  /** Halts with 1 if a hook throws. It is a class, because a lambda is slower to link. */
+  private static final class HookFailures implements Thread.UncaughtExceptionHandler {
+    private final Thread.@Nullable UncaughtExceptionHandler previous =
+        Thread.getDefaultUncaughtExceptionHandler();
+    private final AtomicBoolean failed = new AtomicBoolean();
+    private final Set<Thread> before;
+    private final Consumer<String> hookThrew;
+
+    HookFailures(Set<Thread> before, Consumer<String> hookThrew) {
+      this.before = before;
+      this.hookThrew = hookThrew;
+    }
+
+    @Override
+    public void uncaughtException(Thread thread, Throwable e) {
+      UncaughtExceptions.pass(previous, thread, e);
+      if (!before.contains(thread) && !isVirtual(thread) && !failed.getAndSet(true)) {
+        haltAfterOtherHooks(
+            before,
+            () -> hookThrew.accept(nameOf(thread) + " threw " + Printable.of(e.toString())));
+      }
+    }
+  }
+
   static boolean areRunning() {
     try {
       Runtime.getRuntime().removeShutdownHook(Thread.currentThread());
@@ -104,17 +128,7 @@ final class ExitHooks {
     Set<Thread> before = liveThreads();
     ownExit = new OwnExit(Thread.currentThread(), code, before);
     if (code == 0) {
-      AtomicBoolean failed = new AtomicBoolean();
-      Thread.UncaughtExceptionHandler previous = Thread.getDefaultUncaughtExceptionHandler();
-      Thread.setDefaultUncaughtExceptionHandler(
-          (thread, e) -> {
-            UncaughtExceptions.pass(previous, thread, e);
-            if (!before.contains(thread) && !isVirtual(thread) && !failed.getAndSet(true)) {
-              haltAfterOtherHooks(
-                  before,
-                  () -> hookThrew.accept(nameOf(thread) + " threw " + Printable.of(e.toString())));
-            }
-          });
+      Thread.setDefaultUncaughtExceptionHandler(new HookFailures(before, hookThrew));
     }
     Runtime.getRuntime().exit(code);
   }
@@ -203,6 +217,6 @@ final class ExitHooks {
     }
     Thread[] threads = new Thread[2 * root.activeCount() + 16];
     int count = root.enumerate(threads);
-    return Set.copyOf(Arrays.asList(threads).subList(0, count));
+    return Set.copyOf(Arrays.asList(Arrays.copyOf(threads, count)));
   }
 }

@@ -28,6 +28,7 @@ public final class Jvm implements SharedProcess {
     JdkModules.require("java.management", "javax.management.MBeanServer", "this library");
     members = new SharedMembers(ClassPreloader::loadCopyOf);
     hooks = new ExitHooks();
+    Rehearsal.runOnce();
   }
 
   @Override

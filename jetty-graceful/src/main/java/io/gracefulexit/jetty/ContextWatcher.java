@@ -46,12 +46,18 @@ final class ContextWatcher implements Container.Listener, LifeCycle.Listener {
    * new context.
    */
   void stopStrays() {
-    startedInDrain.forEach(context -> LifeCycle.stop(context));
+    for (ContextHandler context : startedInDrain) {
+      LifeCycle.stop(context);
+    }
   }
 
   void unwatch() {
-    watched.forEach(container -> container.removeEventListener(this));
-    undo.forEach(Runnable::run);
+    for (Container container : watched) {
+      container.removeEventListener(this);
+    }
+    for (Runnable change : undo) {
+      change.run();
+    }
   }
 
   @Override

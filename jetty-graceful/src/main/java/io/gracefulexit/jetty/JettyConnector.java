@@ -49,7 +49,9 @@ final class JettyConnector extends TrackedConnector
 
   void unwatch() {
     connector.removeEventListener(this);
-    connector.getBeans(SelectorManager.class).forEach(each -> each.removeEventListener(this));
+    for (SelectorManager selectors : connector.getBeans(SelectorManager.class)) {
+      selectors.removeEventListener(this);
+    }
     if (paused || window() != null) {
       ListeningSocket.allowAccepting(connector);
     }

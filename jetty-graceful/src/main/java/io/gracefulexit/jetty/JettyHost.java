@@ -4,7 +4,6 @@ import io.gracefulexit.host.Attachment;
 import io.gracefulexit.membership.Instance;
 import io.gracefulexit.server.ServerHost;
 import java.lang.System.Logger.Level;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
@@ -48,10 +47,10 @@ final class JettyHost extends ServerHost {
   }
 
   void stopping() {
-    boolean byStopPort =
-        Arrays.stream(Thread.currentThread().getStackTrace())
-            .anyMatch(
-                frame -> frame.getClassName().startsWith("org.eclipse.jetty.server.Shutdown"));
+    boolean byStopPort = false;
+    for (StackTraceElement frame : Thread.currentThread().getStackTrace()) {
+      byStopPort |= frame.getClassName().startsWith("org.eclipse.jetty.server.Shutdown");
+    }
     boolean exits = byStopPort && !"false".equalsIgnoreCase(System.getProperty("STOP.EXIT"));
     stopping(
         byStopPort ? "the stop port" : "Server.stop()",

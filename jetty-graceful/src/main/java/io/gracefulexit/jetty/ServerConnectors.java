@@ -44,7 +44,9 @@ final class ServerConnectors implements Container.Listener {
 
   void unwatch() {
     server.removeEventListener(this);
-    tracked.keySet().forEach(connector -> beanRemoved(server, connector));
+    for (Connector connector : tracked.keySet()) {
+      beanRemoved(server, connector);
+    }
   }
 
   @Override

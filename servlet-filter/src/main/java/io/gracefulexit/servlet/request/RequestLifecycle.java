@@ -80,15 +80,9 @@ public final class RequestLifecycle
   private final String path;
   private final long startNanos = System.nanoTime();
   private volatile @Nullable Admission admission;
-
+  private volatile @Nullable Thread thread = Thread.currentThread();
   private volatile @Nullable Thread taskThread;
   private volatile @Nullable TrackedAsyncContext async;
-
-  /**
-   * The thread that runs a dispatch. The field is not volatile, which would cost each request two
-   * fences. Its readers are a report, and a search for a thread that is blocked for good.
-   */
-  private @Nullable Thread thread = Thread.currentThread();
 
   // Like the response, this field belongs to one thread at a time.
   private @Nullable TrackedResponse firstWrapper;
@@ -262,11 +256,6 @@ public final class RequestLifecycle
     thread = null;
     synchronized (this) {
       dispatches--;
-      if (response.eventStream() == null) {
-        // Most requests end here, and so take the lock only once.
-        endIfDone();
-        return;
-      }
     }
     endEventStreamIfIdle();
     endIfDone();
