@@ -86,6 +86,12 @@
       <scope>provided</scope>
     </dependency>
     <dependency>
+      <groupId>org.apache.tomcat.embed</groupId>
+      <artifactId>tomcat-embed-core</artifactId>
+      <version>${tomcat.previous.version}</version>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
       <groupId>io.gracefulexit</groupId>
       <artifactId>graceful-exit-spring-boot-fixture</artifactId>
       <version>${project.version}</version>

@@ -1,7 +1,11 @@
 package io.gracefulexit.benchmarks.app;
 
+import org.apache.coyote.UpgradeProtocol;
+import org.apache.coyote.http2.Http2Protocol;
 import org.springframework.boot.SpringApplication;
 import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
+import org.springframework.boot.web.embedded.tomcat.TomcatConnectorCustomizer;
 import org.springframework.boot.web.servlet.ServletRegistrationBean;
 import org.springframework.context.annotation.Bean;
 
@@ -31,5 +35,18 @@ public final class SpringBootServer {
   @Bean
   ServletRegistrationBean<Meter> meter() {
     return new ServletRegistrationBean<>(new Meter(), "/meter/*");
+  }
+
+  /** Gives Spring Boot's Tomcat the HTTP/2 setting that the stock Tomcat gets. */
+  @ConditionalOnClass(Http2Protocol.class)
+  static final class OnTomcat {
+    @Bean
+    TomcatConnectorCustomizer smallWindowUpdates() {
+      return connector -> {
+        for (UpgradeProtocol protocol : connector.findUpgradeProtocols()) {
+          ((Http2Protocol) protocol).setOverheadWindowUpdateThreshold(0);
+        }
+      };
+    }
   }
 }

@@ -21,12 +21,12 @@ record Comparison(List<Contender> servers, List<String> paths) {
   static final List<String> JVM = List.of("-XX:+UseSerialGC", "-Xms256m", "-Xmx256m");
 
   /** Several, because new connections and the meter take paths that the compiler must see too. */
-  private static final int WARM_UPS = 4;
+  private static final int WARM_UPS = 3;
 
   private static final int WARM_UP_SECONDS = 3;
 
   /** The first path gets this many rounds in a set, and each further path a third of it. */
-  private static final int ROUNDS = 9;
+  private static final int ROUNDS = 6;
 
   record Contender(String name, Starter starter) {}
 

@@ -34,90 +34,94 @@ enum Campaign {
     this.results = results;
   }
 
-  public static void main(String[] words) throws InterruptedException, ExecutionException {
+  public static void main(String[] words)
+      throws IOException, InterruptedException, ExecutionException {
     Arguments arguments = new Arguments("restarts <campaign> <runs at a time>", List.of(words));
     Campaign campaign = arguments.choice(0, values());
     int lanes = arguments.count(1);
     arguments.require(words.length == 2, "Nothing may follow the count.");
     ExecutorService pool = Executors.newFixedThreadPool(lanes);
-    List<Future<?>> runs = new ArrayList<>();
-    for (Run run : campaign.runs()) {
-      runs.add(pool.submit(() -> campaign.finish(run)));
+    List<Future<?>> tasks = new ArrayList<>();
+    for (Run run : remaining(campaign.runs(), campaign.results, lanes)) {
+      tasks.add(
+          pool.submit(
+              () -> {
+                run.deploy.run(run.restarts, campaign::save);
+                return run;
+              }));
     }
     pool.shutdown();
-    for (Future<?> run : runs) {
-      run.get();
+    for (Future<?> task : tasks) {
+      task.get();
     }
   }
 
-  List<Run> runs() {
+  /** The restarts that the results lack. A few runs are split, so that each lane has a part. */
+  static List<Run> remaining(List<Run> planned, Results results, int lanes) throws IOException {
+    List<Run> lacking = new ArrayList<>();
+    for (Run run : planned) {
+      int done =
+          results
+              .current(run.deploy.server().title, run.deploy.setting())
+              .map(Results.Row::restarts)
+              .orElse(0);
+      if (done < run.restarts) {
+        lacking.add(new Run(run.deploy, run.restarts - done));
+      }
+    }
+    List<Run> parts = new ArrayList<>();
+    for (Run run : lacking) {
+      int count = Math.min(run.restarts, Math.max(1, lanes / lacking.size()));
+      for (int i = 0; i < count; i++) {
+        parts.add(new Run(run.deploy, (run.restarts + i) / count));
+      }
+    }
+    return parts;
+  }
+
+  private List<Run> runs() {
+    return switch (this) {
+      case OURS ->
+          behindEachProxy(
+              Network.NAMESPACE,
+              125,
+              Server.MODULE,
+              Server.LISTENER,
+              Server.STARTER_TOMCAT,
+              Server.STARTER_JETTY);
+      case DELAYED -> behindEachProxy(Network.DELAYED, 15, Server.MODULE, Server.LISTENER);
+      case PEERS ->
+          List.of(
+              peer(Server.GRACEFUL_TUNED, BEST_PAUSE_SECONDS),
+              peer(Server.STOP_TIMEOUT_TUNED, BEST_PAUSE_SECONDS),
+              peer(Server.TOMCAT_TUNED, BEST_PAUSE_SECONDS),
+              peer(Server.SPRING_BOOT, BEST_PAUSE_SECONDS),
+              peer(Server.SPRING_BOOT, 2),
+              peer(Server.GRACEFUL, 0),
+              peer(Server.STOP_TIMEOUT, 0),
+              peer(Server.TOMCAT, 0));
+    };
+  }
+
+  private static List<Run> behindEachProxy(Network network, int restarts, Server... servers) {
     List<Run> runs = new ArrayList<>();
-    for (Proxy proxy : List.of(Proxy.NGINX, Proxy.HAPROXY)) {
-      switch (this) {
-        case OURS -> {
-          for (Server server :
-              List.of(
-                  Server.MODULE, Server.LISTENER, Server.STARTER_TOMCAT, Server.STARTER_JETTY)) {
-            runs.add(new Run(new RollingDeploy(server, proxy, Network.NAMESPACE, 0), 125));
-          }
-        }
-        case DELAYED -> {
-          for (Server server : List.of(Server.MODULE, Server.LISTENER)) {
-            runs.add(new Run(new RollingDeploy(server, proxy, Network.DELAYED, 0), 25));
-          }
-        }
-        case PEERS -> runs.addAll(peers(proxy));
+    for (Proxy proxy : Proxy.values()) {
+      for (Server server : servers) {
+        runs.add(new Run(new RollingDeploy(server, proxy, network, 0), restarts));
       }
     }
     return runs;
   }
 
-  /** nginx checks no readiness, so behind it a pause does nothing, and only the tuned peers run. */
-  private static List<Run> peers(Proxy proxy) {
-    boolean checks = proxy == Proxy.HAPROXY;
-    List<RollingDeploy> deploys = new ArrayList<>();
-    for (Server tuned :
-        List.of(
-            Server.GRACEFUL_TUNED,
-            Server.STOP_TIMEOUT_TUNED,
-            Server.TOMCAT_TUNED,
-            Server.SPRING_BOOT)) {
-      deploys.add(
-          new RollingDeploy(tuned, proxy, Network.NAMESPACE, checks ? BEST_PAUSE_SECONDS : 0));
-    }
-    if (checks) {
-      for (Server stock : List.of(Server.GRACEFUL, Server.STOP_TIMEOUT, Server.TOMCAT)) {
-        deploys.add(new RollingDeploy(stock, proxy, Network.NAMESPACE, 0));
-      }
-      deploys.add(new RollingDeploy(Server.SPRING_BOOT, proxy, Network.NAMESPACE, 2));
-    }
-    return deploys.stream().map(deploy -> new Run(deploy, PEER_RESTARTS)).toList();
-  }
-
-  /** Does the restarts that the run still lacks, and returns how many those were. */
-  private int finish(Run run) throws IOException, InterruptedException {
-    int lacking = run.restarts - done(run);
-    if (lacking > 0) {
-      run.deploy.run(lacking, this::save);
-    }
-    return lacking;
+  /** The peers stand behind HAProxy, whose readiness check lets a pause help them. */
+  private static Run peer(Server server, int pauseSeconds) {
+    return new Run(
+        new RollingDeploy(server, Proxy.HAPROXY, Network.NAMESPACE, pauseSeconds), PEER_RESTARTS);
   }
 
   private synchronized void save(Results.Row batch) throws IOException {
     Results.Row sum = results.add(batch);
-    int done = 0;
-    int planned = 0;
-    for (Run run : runs()) {
-      done += done(run);
-      planned += run.restarts;
-    }
-    System.out.println("[" + done + " of " + planned + "] " + sum);
-  }
-
-  private int done(Run run) throws IOException {
-    return results
-        .current(run.deploy.server().title, run.deploy.setting())
-        .map(Results.Row::restarts)
-        .orElse(0);
+    int left = remaining(runs(), results, 1).stream().mapToInt(Run::restarts).sum();
+    System.out.println("[" + left + " restarts left] " + sum);
   }
 }

@@ -71,8 +71,8 @@ public final class Installations {
       "<Listener className=\"io.gracefulexit.tomcat.GracefulExitListener\"/>";
 
   /**
-   * The stock connector, with HTTP/2. Over a slow link, HAProxy sends window updates so small that
-   * Tomcat would take them for abuse, and close the connection.
+   * The stock connector, with HTTP/2. HAProxy sends window updates so small that Tomcat would take
+   * them for abuse, and close the connection.
    */
   private static final String CONNECTOR =
       """

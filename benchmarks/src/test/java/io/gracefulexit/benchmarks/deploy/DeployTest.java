@@ -22,8 +22,8 @@ class DeployTest {
     "MODULE, NGINX, NAMESPACE",
     "LISTENER, HAPROXY, NAMESPACE",
     "LISTENER, NGINX, LOOPBACK",
-    "STARTER_TOMCAT, NGINX, NAMESPACE",
-    "STARTER_JETTY, HAPROXY, NAMESPACE",
+    "STARTER_TOMCAT, HAPROXY, NAMESPACE",
+    "STARTER_JETTY, NGINX, NAMESPACE",
     "FILTER, HAPROXY, NAMESPACE"
   })
   void rollingDeployLosesNothing(Server server, Proxy proxy, Network network) throws Exception {

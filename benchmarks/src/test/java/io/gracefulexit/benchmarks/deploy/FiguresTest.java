@@ -6,10 +6,12 @@ import static org.hamcrest.Matchers.containsString;
 import static org.hamcrest.Matchers.is;
 
 import io.gracefulexit.benchmarks.load.Tally;
+import io.gracefulexit.testkit.Build;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
@@ -41,6 +43,39 @@ class FiguresTest {
     results.add(row("a", "nginx", 5, 0));
 
     assertThat(results.rows(), contains(row("a", "nginx", 5, 0)));
+  }
+
+  @Test
+  void campaignResumesWithWhatIsLackingAndSharesItAmongTheLanes() throws IOException {
+    RollingDeploy done = new RollingDeploy(Server.MODULE, Proxy.NGINX, Network.NAMESPACE, 0);
+    RollingDeploy begun = new RollingDeploy(Server.MODULE, Proxy.HAPROXY, Network.NAMESPACE, 0);
+    Results results = new Results(directory.resolve("runs.csv"));
+    results.add(row(Server.MODULE.title, done.setting(), 50, 0));
+    results.add(row(Server.MODULE.title, begun.setting(), 25, 0));
+
+    assertThat(
+        Campaign.remaining(
+            List.of(new Campaign.Run(done, 50), new Campaign.Run(begun, 50)), results, 2),
+        contains(new Campaign.Run(begun, 12), new Campaign.Run(begun, 13)));
+  }
+
+  @Test
+  void headlineInTheReadmeIsTheSumOfTheData() throws IOException {
+    Results.Row ours =
+        Results.ROLLING.rows().stream()
+            .filter(row -> row.server().startsWith("graceful-exit"))
+            .reduce(Results.Row::plus)
+            .orElseThrow();
+
+    assertThat(
+        Files.readString(Build.ROOT.resolve("README.md")).replace('\n', ' '),
+        containsString(
+            String.format(
+                Locale.ROOT,
+                "%d of %,d requests in %,d restarts",
+                ours.tally().failed(),
+                ours.tally().requests(),
+                ours.restarts())));
   }
 
   @Test
