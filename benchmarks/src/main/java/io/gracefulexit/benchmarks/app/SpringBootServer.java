@@ -8,9 +8,11 @@ import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.web.embedded.tomcat.TomcatConnectorCustomizer;
 import org.springframework.boot.web.servlet.ServletRegistrationBean;
 import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Import;
 
 /** The benchmark servlet on Spring Boot, with whichever server is on the class path. */
 @EnableAutoConfiguration
+@Import(SpringBootServer.OnTomcat.class)
 public final class SpringBootServer {
   public static void main(String[] arguments) {
     SpringApplication.run(SpringBootServer.class, arguments);
