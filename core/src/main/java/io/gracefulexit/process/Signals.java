@@ -48,6 +48,8 @@ final class Signals {
               });
       Object previous = handle.invoke(null, signal, handler);
       if (SHUTDOWN.contains(name) && handlerType.getField("SIG_IGN").get(null).equals(previous)) {
+        // The JDK would keep the unused handler, and with it this class loader.
+        handle.invoke(null, signal, previous);
         return null;
       }
       return () -> {
