@@ -17,7 +17,7 @@ import java.util.TreeMap;
 final class Chart {
   static final Path FILE = Build.ROOT.resolve("docs/failed-requests.svg");
 
-  private static final int BAR_LEFT = 240;
+  private static final int BAR_LEFT = 270;
   private static final int LONGEST_BAR = 300;
   private static final int ROW = 22;
 
