@@ -54,7 +54,7 @@ final class HostAttachment implements Attachment {
   private final AtomicLong closes = new AtomicLong();
   private final CompletableFuture<Void> mayStop = new CompletableFuture<>();
 
-  private volatile boolean beganDrain;
+  private volatile boolean awaitsReport;
   private volatile boolean stoppingAlone;
   private volatile boolean stopped;
 
@@ -203,10 +203,14 @@ final class HostAttachment implements Attachment {
 
   @Override
   public void stopping(String trigger, Stop kind) {
+    if (kind == Stop.BEFORE_EXIT) {
+      // If that exit came before the report, the log could not name the exit code.
+      awaitsReport = true;
+    }
     if (!mayStop.isDone()) {
       Trigger stop = new Trigger(trigger, 0, kind == Stop.CLOSED, kind == Stop.BEFORE_EXIT);
       if (membership.drainForStop(this, stop)) {
-        beganDrain = true;
+        awaitsReport = true;
       }
       member.abandonWaitingCaller();
       platform.await(mayStop, Platform.FOREVER);
@@ -222,7 +226,7 @@ final class HostAttachment implements Attachment {
     if (platform.isOwnThread() && !host.unloadsItsInstance()) {
       return;
     }
-    if (beganDrain) {
+    if (awaitsReport) {
       platform.await(member.report, Platform.FOREVER);
     } else if (member.hosts.stream().allMatch(other -> other.stopped)) {
       // Only the last host to stop waits for the resources. An earlier host may be stopping inside
