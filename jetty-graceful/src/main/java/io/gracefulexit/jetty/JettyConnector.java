@@ -14,6 +14,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.eclipse.jetty.io.Connection;
 import org.eclipse.jetty.io.EndPoint;
 import org.eclipse.jetty.io.SelectorManager;
+import org.eclipse.jetty.server.AbstractConnector;
 import org.eclipse.jetty.server.Connector;
 import org.eclipse.jetty.util.component.Graceful;
 import org.jspecify.annotations.Nullable;
@@ -63,11 +64,16 @@ final class JettyConnector extends TrackedConnector
     super.delay();
   }
 
-  /** A connection limit could turn accepting back on, so such a connector pauses at its close. */
+  /**
+   * A connector that has reached its connection limit pauses only at its close, because the limit
+   * would turn accepting back on. A limit that is lifted before it is reached does nothing more.
+   */
   @Override
   public void pauseAccepting() {
+    settings.liftConnectionLimits(connector);
     paused =
-        !settings.liftConnectionLimits(connector)
+        connector instanceof AbstractConnector accepting
+            && accepting.isAccepting()
             && ListeningSocket.pause(connector, acceptQueue());
   }
 

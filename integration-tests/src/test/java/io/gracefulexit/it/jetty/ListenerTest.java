@@ -21,6 +21,7 @@ import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
 import java.nio.ByteBuffer;
+import java.nio.channels.ServerSocketChannel;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -105,6 +106,22 @@ class ListenerTest extends JettyTest {
     }
     assertThat(report().outcome(), is(Report.Outcome.CLEAN));
     assertThat(limit.getMaxNetworkConnectionCount(), is(4));
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {0, 1})
+  void portBelowItsConnectionLimitIsClosedBeforeDrainingIsAnnounced(int acceptors)
+      throws Exception {
+    ServerConnector connector = jetty.listen(acceptors);
+    jetty.server.addBean(new NetworkConnectionLimit(4, jetty.server));
+    start();
+    ServerSocketChannel listener = (ServerSocketChannel) connector.getTransport();
+    CompletableFuture<Boolean> open = new CompletableFuture<>();
+    exit.addListener(phase -> open.complete(listener.isOpen()));
+    drain();
+
+    assertClean(0, 0, 0);
+    assertThat(open.getNow(null), is(false));
   }
 
   @Test
