@@ -11,6 +11,7 @@ import io.gracefulexit.host.Host;
 import io.gracefulexit.host.InFlight;
 import io.gracefulexit.membership.Instance;
 import io.gracefulexit.options.Option;
+import io.gracefulexit.options.Options;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Collections;
@@ -21,6 +22,7 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
@@ -30,6 +32,9 @@ import org.jspecify.annotations.Nullable;
  * its connectors, and stops it when told to.
  */
 public abstract class ServerHost implements Host {
+  private static final Executor NEW_THREAD =
+      task -> DaemonThreads.named("drain").newThread(task).start();
+
   private final Instance instance;
   private final Applications applications;
   private final Thread starter = Thread.currentThread();
@@ -93,8 +98,8 @@ public abstract class ServerHost implements Host {
   }
 
   /** Stops the start if {@code exemptConnectors} has a name that is not among these. */
-  public static void checkExempt(Attachment attachment, List<String> names) {
-    for (String name : attachment.options().get(Option.EXEMPT_CONNECTORS)) {
+  public static void checkExempt(Options options, List<String> names) {
+    for (String name : options.get(Option.EXEMPT_CONNECTORS)) {
       if (!names.contains(name)) {
         throw new IllegalArgumentException(
             "graceful-exit: bad value \"%s\" in exemptConnectors. Expected the name of a connector; this server's are %s."
@@ -203,9 +208,7 @@ public abstract class ServerHost implements Host {
     return each(
         paused,
         connector ->
-            CompletableFuture.runAsync(
-                    connector::pauseAccepting,
-                    task -> DaemonThreads.named("drain").newThread(task).start())
+            CompletableFuture.runAsync(connector::pauseAccepting, NEW_THREAD)
                 // The connector's drain meets the same failure, and logs it.
                 .exceptionally(failure -> null));
   }
@@ -234,9 +237,7 @@ public abstract class ServerHost implements Host {
     return startAbandoned || drained.containsAll(connectors(false))
         ? completedFuture(null)
         : completedFuture(null)
-            .thenComposeAsync(
-                none -> drainTheRest(completedFuture(null)),
-                task -> DaemonThreads.named("drain").newThread(task).start());
+            .thenComposeAsync(none -> drainTheRest(completedFuture(null)), NEW_THREAD);
   }
 
   /** A connector may be added while the others drain, so the list is read again after them. */

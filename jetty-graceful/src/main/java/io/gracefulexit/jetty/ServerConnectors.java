@@ -30,10 +30,10 @@ final class ServerConnectors implements Container.Listener {
   }
 
   void watch() {
-    // Spring Boot's server starts with no connectors, so their names can't be checked here.
+    // Spring Boot's server starts with no connectors, so the starter checks their names later.
     if (server.getConnectors().length > 0) {
       ServerHost.checkExempt(
-          attachment,
+          attachment.options(),
           Arrays.stream(server.getConnectors())
               .map(Connector::getName)
               .filter(Objects::nonNull)

@@ -3,6 +3,7 @@ package io.gracefulexit.spring;
 import io.gracefulexit.GracefulExit;
 import io.gracefulexit.jetty.JettyGracefulExit;
 import io.gracefulexit.membership.Instance;
+import io.gracefulexit.server.ServerHost;
 import io.gracefulexit.servlet.GracefulExitFilter;
 import io.gracefulexit.tomcat.TomcatGracefulExit;
 import jakarta.servlet.DispatcherType;
@@ -11,9 +12,13 @@ import jakarta.servlet.ServletContext;
 import java.lang.reflect.Array;
 import java.lang.reflect.Method;
 import java.lang.reflect.Proxy;
+import java.util.Arrays;
 import java.util.EnumSet;
+import java.util.List;
+import java.util.Objects;
 import java.util.function.Consumer;
 import org.apache.catalina.Engine;
+import org.eclipse.jetty.server.Connector;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.web.server.WebServerFactory;
 import org.springframework.boot.web.server.WebServerFactoryCustomizer;
@@ -35,6 +40,7 @@ final class ServerInstaller
         Ordered {
   private final ContextDrain drain;
   private volatile boolean hasAdapter;
+  private volatile @Nullable OnJetty jetty;
   private volatile @Nullable ServletContext servletContext;
 
   ServerInstaller(ContextDrain drain) {
@@ -53,7 +59,7 @@ final class ServerInstaller
     hasAdapter =
         addCustomizer(factory, "addContextCustomizers", context -> OnTomcat.install(context, exit))
             || addCustomizer(
-                factory, "addServerCustomizers", server -> OnJetty.install(server, exit));
+                factory, "addServerCustomizers", server -> jetty = new OnJetty(server, exit));
   }
 
   /** Returns false if the factory has no such method. */
@@ -103,12 +109,19 @@ final class ServerInstaller
             .anyMatch(registration -> registration.getFilter() instanceof GracefulExitFilter);
   }
 
-  /** The application's own filter has started by now, maybe with an instance of its own. */
+  /**
+   * By now the application's own filter has started, maybe with an instance of its own, and Jetty
+   * has its connectors.
+   */
   @Override
   public void onApplicationEvent(ContextRefreshedEvent event) {
     ServletContext context = servletContext;
     if (context != null && context.getAttribute(GracefulExit.ATTRIBUTE) instanceof Instance found) {
       drain.instance.adopt(found);
+    }
+    OnJetty server = jetty;
+    if (server != null && event.getApplicationContext().equals(drain.context)) {
+      ServerHost.checkExempt(drain.instance.options(), server.connectorNames());
     }
   }
 
@@ -121,8 +134,18 @@ final class ServerInstaller
   }
 
   private static final class OnJetty {
-    static void install(Object server, GracefulExit exit) {
-      JettyGracefulExit.install((org.eclipse.jetty.server.Server) server, exit);
+    private final org.eclipse.jetty.server.Server server;
+
+    OnJetty(Object server, GracefulExit exit) {
+      this.server = (org.eclipse.jetty.server.Server) server;
+      JettyGracefulExit.install(this.server, exit);
+    }
+
+    List<String> connectorNames() {
+      return Arrays.stream(server.getConnectors())
+          .map(Connector::getName)
+          .filter(Objects::nonNull)
+          .toList();
     }
   }
 }

@@ -52,7 +52,9 @@ final class TomcatHost extends ServerHost {
   void starting() {
     Attachment attachment = attach();
     try {
-      checkExempt(attachment, connectorsOf(server).stream().map(TomcatConnector::nameOf).toList());
+      checkExempt(
+          attachment.options(),
+          connectorsOf(server).stream().map(TomcatConnector::nameOf).toList());
     } catch (IllegalArgumentException e) {
       ended(e);
       throw e;

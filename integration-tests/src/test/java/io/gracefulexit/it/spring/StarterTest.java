@@ -186,6 +186,17 @@ class StarterTest extends BootFixture {
   }
 
   @Tag("long")
+  @ParameterizedTest
+  @CsvSource({"3, JETTY", "4, JETTY", "3, TOMCAT"})
+  void unknownExemptConnectorFailsTheStart(String version, BootJars container) throws Exception {
+    server =
+        ServerProcess.start(
+            boot(version, container).set("graceful-exit.exempt-connectors=metrcs").command());
+
+    assertExit(1, "bad value \"metrcs\" in exemptConnectors");
+  }
+
+  @Tag("long")
   @Test
   void devToolsRestartDrainsWithoutAnExit() throws Exception {
     start(
