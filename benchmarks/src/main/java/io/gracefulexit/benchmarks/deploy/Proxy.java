@@ -1,5 +1,7 @@
 package io.gracefulexit.benchmarks.deploy;
 
+import static io.gracefulexit.benchmarks.load.Addresses.hostAndPort;
+
 import io.gracefulexit.testkit.ServerProcess;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -90,19 +92,20 @@ enum Proxy {
   /** Writes the configuration into the directory, and returns the command that runs it. */
   ProcessBuilder configure(Path directory, Front front, InetSocketAddress a, InetSocketAddress b)
       throws IOException {
-    EtcFile local = file().replace("192.0.2.1:8080", text(a)).replace("192.0.2.2:8080", text(b));
-    Object[] http2 = {text(front.http2), text(a), text(b)};
+    EtcFile local =
+        file().replace("192.0.2.1:8080", hostAndPort(a)).replace("192.0.2.2:8080", hostAndPort(b));
+    Object[] http2 = {hostAndPort(front.http2), hostAndPort(a), hostAndPort(b)};
     if (this == HAPROXY) {
       Path config = directory.resolve("haproxy.cfg");
       Files.writeString(
           config,
-          local.replace("bind :80", "bind " + text(front.http1)).text()
+          local.replace("bind :80", "bind " + hostAndPort(front.http1)).text()
               + HAPROXY_ADDITIONS.formatted(http2));
       return new ProcessBuilder("haproxy", "-db", "-f", config.toString());
     }
     Files.writeString(
         directory.resolve("app.conf"),
-        local.replace("listen 80", "listen " + text(front.http1) + " sndbuf=128k").text()
+        local.replace("listen 80", "listen " + hostAndPort(front.http1) + " sndbuf=128k").text()
             + NGINX_HTTP2.formatted(http2));
     Path main = directory.resolve("nginx.conf");
     Files.writeString(main, NGINX_MAIN.formatted(System.getProperty("user.name")));
@@ -115,9 +118,5 @@ enum Proxy {
     List<String> states =
         this == HAPROXY ? running.matches("Server app/" + server + " is (UP|DOWN)") : List.of();
     return states.isEmpty() || states.get(states.size() - 1).equals("UP");
-  }
-
-  private static String text(InetSocketAddress address) {
-    return address.getAddress().getHostAddress() + ":" + address.getPort();
   }
 }

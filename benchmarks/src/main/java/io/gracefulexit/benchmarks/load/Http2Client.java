@@ -22,7 +22,7 @@ final class Http2Client implements Client {
           .build();
 
   Http2Client(InetSocketAddress address) {
-    this.origin = "http://" + address.getAddress().getHostAddress() + ":" + address.getPort();
+    this.origin = "http://" + Addresses.hostAndPort(address);
   }
 
   @Override

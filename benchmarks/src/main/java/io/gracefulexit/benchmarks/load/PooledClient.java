@@ -24,7 +24,7 @@ final class PooledClient implements Client {
           .build();
 
   PooledClient(InetSocketAddress address) {
-    this.origin = "http://" + address.getAddress().getHostAddress() + ":" + address.getPort();
+    this.origin = "http://" + Addresses.hostAndPort(address);
   }
 
   @Override

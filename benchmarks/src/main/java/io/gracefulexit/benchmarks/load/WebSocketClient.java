@@ -29,7 +29,7 @@ final class WebSocketClient implements Client {
   }
 
   WebSocketClient(InetSocketAddress address) {
-    this.origin = "ws://" + address.getAddress().getHostAddress() + ":" + address.getPort();
+    this.origin = "ws://" + Addresses.hostAndPort(address);
   }
 
   @Override
