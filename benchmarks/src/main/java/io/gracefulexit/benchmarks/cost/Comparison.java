@@ -6,8 +6,13 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.function.Function;
+import java.util.stream.IntStream;
 
 /**
  * What serving costs under wrk, against a plain server in alternating rounds. Two JVMs of the same
@@ -127,33 +132,39 @@ record Comparison(List<Contender> servers, List<String> paths) {
     return servers.stream().map(figure).mapToDouble(Samples::mean).average().orElseThrow();
   }
 
-  /** Each set, and each round in it, begins with another server. */
   private List<List<Figures>> measure(int set, Path logs) throws IOException, InterruptedException {
-    int count = servers.size();
-    List<Running> running = new ArrayList<>();
+    Map<Integer, Running> running = new HashMap<>();
     List<List<Figures>> tables = newTables();
     Path wrkLog = logs.resolve("wrk.log");
     try {
-      for (int i = 0; i < count; i++) {
-        Path directory = Files.createDirectory(logs.resolve(set + "-" + i));
-        running.add(servers.get((set + i) % count).starter().start(directory));
+      for (int i : randomOrder()) {
+        Running server =
+            servers.get(i).starter().start(Files.createDirectory(logs.resolve(set + "-" + i)));
+        running.put(i, server);
         for (int warmUp = 0; warmUp < WARM_UPS; warmUp++) {
-          new Figures().measure(running.get(i).port(), paths.get(0), WARM_UP_SECONDS, wrkLog);
+          new Figures().measure(server.port(), paths.get(0), WARM_UP_SECONDS, wrkLog);
         }
       }
       for (int path = 0; path < paths.size(); path++) {
         // Round -1 warms this path up, and is not counted.
         for (int round = -1; round < (path == 0 ? ROUNDS : ROUNDS / 3); round++) {
-          for (int turn = 0; turn < count; turn++) {
-            int i = Math.floorMod(round + turn, count);
-            Figures figures = round < 0 ? new Figures() : tables.get(path).get((set + i) % count);
-            figures.measure(running.get(i).port(), paths.get(path), 1, wrkLog);
+          for (int i : randomOrder()) {
+            Figures figures = round < 0 ? new Figures() : tables.get(path).get(i);
+            figures.measure(
+                Objects.requireNonNull(running.get(i)).port(), paths.get(path), 1, wrkLog);
           }
         }
       }
     } finally {
-      running.forEach(each -> each.process().close());
+      running.values().forEach(each -> each.process().close());
     }
     return tables;
+  }
+
+  /** In a fixed order, a server would always run in the wake of the same other server. */
+  private List<Integer> randomOrder() {
+    List<Integer> order = new ArrayList<>(IntStream.range(0, servers.size()).boxed().toList());
+    Collections.shuffle(order);
+    return order;
   }
 }

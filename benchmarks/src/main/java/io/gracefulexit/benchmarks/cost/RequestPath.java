@@ -3,7 +3,6 @@ package io.gracefulexit.benchmarks.cost;
 import io.gracefulexit.GracefulExit;
 import io.gracefulexit.benchmarks.app.EmbeddedJetty;
 import io.gracefulexit.benchmarks.app.Variant;
-import io.gracefulexit.benchmarks.process.Runs;
 import io.gracefulexit.jetty.JettyGracefulExit;
 import io.gracefulexit.servlet.GracefulExitFilter;
 import jakarta.servlet.DispatcherType;
@@ -12,7 +11,6 @@ import jakarta.servlet.FilterChain;
 import jakarta.servlet.http.HttpServlet;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
-import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.EnumSet;
 import java.util.concurrent.CompletableFuture;
@@ -41,10 +39,6 @@ import org.openjdk.jmh.annotations.Scope;
 import org.openjdk.jmh.annotations.State;
 import org.openjdk.jmh.annotations.TearDown;
 import org.openjdk.jmh.annotations.Warmup;
-import org.openjdk.jmh.profile.GCProfiler;
-import org.openjdk.jmh.runner.Runner;
-import org.openjdk.jmh.runner.RunnerException;
-import org.openjdk.jmh.runner.options.OptionsBuilder;
 
 /**
  * Each layer alone, where wrk's noise would hide it. A real request on a real connection is held in
@@ -53,9 +47,9 @@ import org.openjdk.jmh.runner.options.OptionsBuilder;
 @State(Scope.Thread)
 @BenchmarkMode(Mode.AverageTime)
 @OutputTimeUnit(TimeUnit.NANOSECONDS)
-@Warmup(iterations = 3, time = 1)
-@Measurement(iterations = 5, time = 1)
-@Fork(2)
+@Warmup(iterations = 4, time = 500, timeUnit = TimeUnit.MILLISECONDS)
+@Measurement(iterations = 3, time = 500, timeUnit = TimeUnit.MILLISECONDS)
+@Fork(1)
 public class RequestPath {
   private static final MetaData.Response OK =
       new MetaData.Response(200, null, HttpVersion.HTTP_1_1, HttpFields.EMPTY, 6);
@@ -91,25 +85,6 @@ public class RequestPath {
         ServletContextRequest.getServletContextRequest(held.request.join());
     request = new Replayed(core.getWrapped());
     response = core.getServletContextResponse();
-  }
-
-  /** Measures every layer, and then those of release 1.0.0. */
-  public static void main(String[] arguments) throws RunnerException, IOException {
-    String released = Runs.releasedClassPath();
-    run("");
-    System.out.println("Release 1.0.0:");
-    // JMH gives its forks the class path that this property has.
-    System.setProperty("java.class.path", released);
-    run(".(module|filter)");
-  }
-
-  private static void run(String layers) throws RunnerException {
-    new Runner(
-            new OptionsBuilder()
-                .include(RequestPath.class.getName() + layers)
-                .addProfiler(GCProfiler.class)
-                .build())
-        .run();
   }
 
   /** The cost of the harness, which the other figures include. */
