@@ -53,10 +53,10 @@ public interface Attachment {
   void stopping(String trigger, Stop kind);
 
   /**
-   * The container has stopped. If its stop began the drain or comes before an exit, this blocks
-   * until that drain has been reported. Otherwise it blocks until the resources are closed, if this
-   * was the instance's last host. On one of the library's own threads it blocks only for a host
-   * that {@link Host#unloadsItsInstance}.
+   * The container has stopped. If its stop began the drain, this blocks until that drain has been
+   * reported. Otherwise it blocks until the resources are closed, if this was the instance's last
+   * host. On one of the library's own threads it blocks only for a host that {@link
+   * Host#unloadsItsInstance}.
    */
   void stopped();
 

@@ -54,7 +54,7 @@ final class HostAttachment implements Attachment {
   private final AtomicLong closes = new AtomicLong();
   private final CompletableFuture<Void> mayStop = new CompletableFuture<>();
 
-  private volatile boolean awaitsReport;
+  private volatile boolean beganDrain;
   private volatile boolean stoppingAlone;
   private volatile boolean stopped;
 
@@ -203,14 +203,10 @@ final class HostAttachment implements Attachment {
 
   @Override
   public void stopping(String trigger, Stop kind) {
-    if (kind == Stop.BEFORE_EXIT) {
-      // If that exit came before the report, the log could not name the exit code.
-      awaitsReport = true;
-    }
     if (!mayStop.isDone()) {
       Trigger stop = new Trigger(trigger, 0, kind == Stop.CLOSED, kind == Stop.BEFORE_EXIT);
       if (membership.drainForStop(this, stop)) {
-        awaitsReport = true;
+        beganDrain = true;
       }
       member.abandonWaitingCaller();
       platform.await(mayStop, Platform.FOREVER);
@@ -226,7 +222,7 @@ final class HostAttachment implements Attachment {
     if (platform.isOwnThread() && !host.unloadsItsInstance()) {
       return;
     }
-    if (awaitsReport) {
+    if (beganDrain) {
       platform.await(member.report, Platform.FOREVER);
     } else if (member.hosts.stream().allMatch(other -> other.stopped)) {
       // Only the last host to stop waits for the resources. An earlier host may be stopping inside

@@ -70,22 +70,6 @@ class ContainerStopTest extends Simulation {
     assertEnds("exit 0 at " + end + "ms");
   }
 
-  /** The exit that follows would overtake the report, and the log could then name no code. */
-  @Test
-  void aStopPortsStopReturnsOnlyAfterTheReportAndItsListeners() {
-    Instance exit = instance();
-    FakeHost server = server(exit);
-    exit.addListener(
-        phase -> {
-          if (phase == Phase.EXITED) {
-            platform.await(new CompletableFuture<Void>(), TimeUnit.MILLISECONDS.toNanos(30));
-          }
-        });
-    returning(0, "stop", () -> server.stopItself(Attachment.Stop.BEFORE_EXIT));
-    platform.runToTheEnd();
-    assertThat(events, contains("stop returned at 30"));
-  }
-
   @Test
   void aStopDuringTheProcesssDrainWaitsForThatDrain() {
     FakeHost server = server();

@@ -25,6 +25,7 @@ import org.jspecify.annotations.Nullable;
 /** A Tomcat server from one start to its stop, as the drain sees it. */
 final class TomcatHost extends ServerHost {
   private final Server server;
+  private final Instance instance;
   private final Lifecycle starting;
   private final Map<Connector, TomcatConnector> connectors = new ConcurrentHashMap<>();
   private final DrainSettings settings = new DrainSettings();
@@ -39,6 +40,7 @@ final class TomcatHost extends ServerHost {
   TomcatHost(
       Server server, Lifecycle starting, Instance instance, boolean instanceForEachApplication) {
     super(instance, instanceForEachApplication);
+    this.instance = instance;
     this.server = server;
     this.starting = starting;
   }
@@ -137,6 +139,8 @@ final class TomcatHost extends ServerHost {
     if (exitsOnceDestroyed
         && connectors.values().stream()
             .anyMatch(each -> each.attachment().options().get(Option.EXIT_PROCESS))) {
+      // If this exit came before the report, the log could not name the exit code.
+      instance.drain().join();
       Runtime.getRuntime().exit(0);
     }
   }
