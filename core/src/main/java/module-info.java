@@ -18,6 +18,7 @@ module io.gracefulexit {
       io.gracefulexit.tomcat;
   exports io.gracefulexit.server to
       io.gracefulexit.jetty,
+      io.gracefulexit.spring,
       io.gracefulexit.tomcat;
   exports io.gracefulexit.delivery to
       io.gracefulexit.jetty,
