@@ -40,9 +40,13 @@ final class DrainSettings {
 
   /**
    * A connection limit would close the connections that the drain takes from the accept queue. No
-   * more can come after them, so the length of that queue is the limit from here on.
+   * more can come after them, so the length of that queue is the limit from here on. Connectors may
+   * share a limit, and the lock keeps the undoing in order.
+   *
+   * @return whether the connector has a limit
    */
-  void liftConnectionLimits(Connector connector) {
+  synchronized boolean liftConnectionLimits(Connector connector) {
+    boolean found = false;
     for (Object limit : connector.getBeans(SelectorManager.AcceptListener.class)) {
       for (String property : LIMITS) {
         try {
@@ -50,11 +54,13 @@ final class DrainSettings {
           Method setter = limit.getClass().getMethod("set" + property, int.class);
           setter.invoke(limit, Integer.MAX_VALUE);
           undo.push(() -> restoreLimit(setter, limit, most));
+          found = true;
         } catch (ReflectiveOperationException notALimit) {
           // Other listeners close no connections.
         }
       }
     }
+    return found;
   }
 
   /** The drain has done its waiting. Jetty would wait seconds more for the same requests. */

@@ -70,11 +70,11 @@ final class JettyConnector extends TrackedConnector
    */
   @Override
   public void pauseAccepting() {
-    settings.liftConnectionLimits(connector);
-    paused =
-        connector instanceof AbstractConnector accepting
-            && accepting.isAccepting()
-            && ListeningSocket.pause(connector, acceptQueue());
+    boolean atLimit =
+        settings.liftConnectionLimits(connector)
+            && connector instanceof AbstractConnector limited
+            && !limited.isAccepting();
+    paused = !atLimit && ListeningSocket.pause(connector, acceptQueue());
   }
 
   @Override

@@ -115,6 +115,21 @@ class ListenerTest extends JettyTest {
     ServerConnector connector = jetty.listen(acceptors);
     jetty.server.addBean(new NetworkConnectionLimit(4, jetty.server));
     start();
+
+    assertClosedBeforeDrainingIsAnnounced(connector);
+  }
+
+  /** After a drain and a restart, such a connector serves although Jetty's flag is still off. */
+  @Test
+  void portWithNoAcceptorsIsClosedBeforeDrainingIsAnnouncedWhateverItsFlag() throws Exception {
+    ServerConnector connector = jetty.listen(0);
+    start();
+    connector.setAccepting(false);
+
+    assertClosedBeforeDrainingIsAnnounced(connector);
+  }
+
+  private void assertClosedBeforeDrainingIsAnnounced(ServerConnector connector) throws Exception {
     ServerSocketChannel listener = (ServerSocketChannel) connector.getTransport();
     CompletableFuture<Boolean> open = new CompletableFuture<>();
     exit.addListener(phase -> open.complete(listener.isOpen()));
