@@ -25,7 +25,18 @@ final class ListeningSocket {
     this.queue = queue;
   }
 
-  void pause() {
+  /**
+   * An acceptor that waits at {@code maxConnections} is left there until the close. Parking wakes
+   * it, and it would let one client past the limit before the drain has begun.
+   */
+  void pauseUnlessFull() {
+    LimitLatch limit = TomcatInternals.CONNECTION_LIMIT.get(endpoint);
+    if (limit == null || !limit.hasQueuedThreads()) {
+      pause();
+    }
+  }
+
+  private void pause() {
     ServerSocketChannel listener = TomcatInternals.LISTENER.get(endpoint);
     if (listener != null && endpoint.isRunning()) {
       queue.pause(listener, () -> parkAcceptor(listener));

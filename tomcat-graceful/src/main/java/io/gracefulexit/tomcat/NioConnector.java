@@ -52,7 +52,7 @@ final class NioConnector extends TomcatConnector implements Handler<NioChannel> 
 
   @Override
   public void pauseAccepting() {
-    listener.pause();
+    listener.pauseUnlessFull();
   }
 
   /** Tomcat has no event for an accepted socket, so those that have never spoken are looked for. */
