@@ -60,8 +60,9 @@ spec:
               port: http
             periodSeconds: 2
             failureThreshold: 60
-          # Not /ready, which fails on purpose in a drain. A drain closes the port too, so period x
-          # threshold outlasts it, in case the admin port, JMX or the Actuator began it.
+          # Not /ready, which fails on purpose in a drain. A drain also closes this port. If the
+          # admin port, JMX or the Actuator began the drain, the kubelet is still probing, so
+          # the period times the threshold must be longer than the whole drain.
           livenessProbe:
             tcpSocket:
               port: http
