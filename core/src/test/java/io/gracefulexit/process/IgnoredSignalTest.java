@@ -15,7 +15,7 @@ import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
 
 /** A shell starts a background job, such as Tomcat's startup.sh does, with SIGINT ignored. */
-@DisabledOnOs(OS.WINDOWS)
+@DisabledOnOs(value = OS.WINDOWS, disabledReason = "It has no signals to ignore")
 class IgnoredSignalTest {
   @Test
   void handlerOfAnIgnoredSignalIsNotKept(@TempDir Path directory) throws Exception {

@@ -161,7 +161,7 @@ record Comparison(List<Contender> servers, List<String> paths) {
     return tables;
   }
 
-  /** In a fixed order, a server would always run in the wake of the same other server. */
+  /** In a fixed order, one server's leftover compiling could always slow the same other server. */
   private List<Integer> randomOrder() {
     List<Integer> order = new ArrayList<>(IntStream.range(0, servers.size()).boxed().toList());
     Collections.shuffle(order);

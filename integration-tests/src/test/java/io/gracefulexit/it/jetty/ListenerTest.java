@@ -119,9 +119,9 @@ class ListenerTest extends JettyTest {
     assertClosedBeforeDrainingIsAnnounced(connector);
   }
 
-  /** After a drain and a restart, such a connector serves although Jetty's flag is still off. */
+  /** After a drain and a restart, such a connector serves although isAccepting() is false. */
   @Test
-  void portWithNoAcceptorsIsClosedBeforeDrainingIsAnnouncedWhateverItsFlag() throws Exception {
+  void portWithNoAcceptorsThatIsNotAcceptingIsClosedBeforeDrainingIsAnnounced() throws Exception {
     ServerConnector connector = jetty.listen(0);
     start();
     connector.setAccepting(false);
