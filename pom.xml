@@ -11,17 +11,17 @@
   <description>Graceful shutdown for Java web servers.</description>
 
   <modules>
-    <module>test-kit</module>
+    <module>tests/test-kit</module>
     <module>core</module>
     <module>jetty-graceful</module>
     <module>servlet-filter</module>
     <module>tomcat-graceful</module>
     <module>spring-boot-starter</module>
     <module>war-example</module>
-    <module>spring-boot-fixture</module>
-    <module>spring-boot-4-fixture</module>
-    <module>framework-fixture</module>
-    <module>integration-tests</module>
+    <module>tests/spring-boot-fixture</module>
+    <module>tests/spring-boot-4-fixture</module>
+    <module>tests/framework-fixture</module>
+    <module>tests/integration-tests</module>
     <module>benchmarks</module>
   </modules>
 

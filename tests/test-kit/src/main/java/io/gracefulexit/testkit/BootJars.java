@@ -1,0 +1,49 @@
+package io.gracefulexit.testkit;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/**
+ * The jars that Spring Boot acts on if it finds them, by the beginnings of their names. A fixture
+ * collects all of them, and each process gets only those that it asks for.
+ */
+public enum BootJars {
+  STARTER("graceful-exit-spring-boot-starter"),
+  TOMCAT("tomcat-embed-(core|websocket)|spring-boot-tomcat"),
+  JETTY("jetty-|spring-boot-jetty"),
+  UNDERTOW("undertow-"),
+  ACTUATOR("spring-boot-(actuator|health|micrometer)|micrometer-(core|jakarta)"),
+  BROKER("artemis-|spring-jms|spring-boot-(jms|artemis)"),
+  WEBFLUX("spring-webflux|spring-boot-webflux"),
+  DEVTOOLS("spring-boot-devtools");
+
+  /** The directory of the fixture with Spring Boot 3. */
+  public static final String THREE = "tests/spring-boot-fixture";
+
+  /** The directory of the fixture with Spring Boot 4. */
+  public static final String FOUR = "tests/spring-boot-4-fixture";
+
+  private final Pattern names;
+
+  BootJars(String names) {
+    this.names = Pattern.compile(names);
+  }
+
+  /** The fixture's jars that are always needed, and those that are wanted. */
+  public static List<Path> of(String fixture, Set<BootJars> wanted) throws IOException {
+    try (Stream<Path> all = Files.list(Build.ROOT.resolve(fixture).resolve("target/lib"))) {
+      return all.filter(jar -> isIn(wanted, jar.getFileName().toString())).sorted().toList();
+    }
+  }
+
+  private static boolean isIn(Set<BootJars> wanted, String jar) {
+    return Arrays.stream(values())
+        .allMatch(part -> wanted.contains(part) || !part.names.matcher(jar).lookingAt());
+  }
+}
