@@ -4,7 +4,7 @@
 
   <groupId>io.gracefulexit</groupId>
   <artifactId>graceful-exit-parent</artifactId>
-  <version>1.1.0</version>
+  <version>1.2.0</version>
   <packaging>pom</packaging>
 
   <name>graceful-exit</name>
@@ -36,12 +36,12 @@
     <tomcat.previous.version>10.1.59</tomcat.previous.version>
     <spring-boot.version>4.2.0</spring-boot.version>
     <spring-boot.previous.version>3.5.16</spring-boot.previous.version>
-    <!-- The release that this code must stay compatible with, and where it is built. -->
     <httpclient.version>5.6.5</httpclient.version>
     <okhttp.version>5.3.2</okhttp.version>
-    <released.version>1.0.0</released.version>
-    <released.commit>3a2992c01203938f954abd83cd9b70dfe6a53d85</released.commit>
-    <released.directory>${maven.multiModuleProjectDirectory}/target/release-${released.version}</released.directory>
+    <!-- The releases that this code must stay compatible with are built in this directory. -->
+    <releases>${maven.multiModuleProjectDirectory}/target/releases</releases>
+    <!-- A library that release 1.0.0 did not have sets this to true. -->
+    <newer.than.first.release>false</newer.than.first.release>
     <!-- A test's JVM is short-lived, so the optimizing compiler costs more than it saves. -->
     <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
     <maven.javadoc.skip>true</maven.javadoc.skip>
@@ -258,18 +258,15 @@
           <artifactId>japicmp-maven-plugin</artifactId>
           <version>0.27.0</version>
           <configuration>
-            <oldVersion>
-              <file>
-                <path>${released.directory}/${project.basedir.name}/target/${project.artifactId}-${released.version}.jar</path>
-              </file>
-            </oldVersion>
             <parameter>
-              <!-- The packages that the release exports to everyone, without their sub-packages. -->
+              <!-- The packages that the releases export to everyone, without their sub-packages. -->
               <includes>
                 <include>io.gracefulexit</include>
                 <include>io.gracefulexit.resources</include>
                 <include>io.gracefulexit.jetty</include>
                 <include>io.gracefulexit.servlet</include>
+                <include>io.gracefulexit.spring</include>
+                <include>io.gracefulexit.tomcat</include>
               </includes>
               <includeExclusively>true</includeExclusively>
               <onlyModified>true</onlyModified>
@@ -279,10 +276,45 @@
           </configuration>
           <executions>
             <execution>
+              <id>against-1.0.0</id>
               <phase>package</phase>
               <goals>
                 <goal>cmp</goal>
               </goals>
+              <configuration>
+                <skip>${newer.than.first.release}</skip>
+                <oldVersion>
+                  <file>
+                    <path>${releases}/1.0.0/${project.basedir.name}/target/${project.artifactId}-1.0.0.jar</path>
+                  </file>
+                </oldVersion>
+                <!-- The released classes extend types of the released core, which may have moved since. -->
+                <dependencies>
+                  <dependency>
+                    <systemPath>${releases}/1.0.0/core/target/graceful-exit-core-1.0.0.jar</systemPath>
+                  </dependency>
+                </dependencies>
+              </configuration>
+            </execution>
+            <execution>
+              <id>against-1.1.0</id>
+              <phase>package</phase>
+              <goals>
+                <goal>cmp</goal>
+              </goals>
+              <configuration>
+                <oldVersion>
+                  <file>
+                    <path>${releases}/1.1.0/${project.basedir.name}/target/${project.artifactId}-1.1.0.jar</path>
+                  </file>
+                </oldVersion>
+                <!-- The released classes extend types of the released core, which may have moved since. -->
+                <dependencies>
+                  <dependency>
+                    <systemPath>${releases}/1.1.0/core/target/graceful-exit-core-1.1.0.jar</systemPath>
+                  </dependency>
+                </dependencies>
+              </configuration>
             </execution>
           </executions>
         </plugin>
@@ -291,7 +323,7 @@
   </build>
 
   <profiles>
-    <!-- Builds the release from git, fails on a break of its API, and adds the tests that run it. -->
+    <!-- Builds the releases from git, fails on a break of their API, and adds the tests that run them. -->
     <profile>
       <id>compatibility</id>
       <properties>
@@ -306,16 +338,15 @@
             <inherited>false</inherited>
             <executions>
               <execution>
-                <id>build-release</id>
+                <id>build-releases</id>
                 <phase>initialize</phase>
                 <goals>
                   <goal>exec</goal>
                 </goals>
                 <configuration>
-                  <executable>${project.basedir}/.ci/build-release</executable>
+                  <executable>${project.basedir}/.ci/build-releases</executable>
                   <arguments>
-                    <argument>${released.commit}</argument>
-                    <argument>${released.directory}</argument>
+                    <argument>${releases}</argument>
                   </arguments>
                 </configuration>
               </execution>

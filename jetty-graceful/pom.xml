@@ -5,7 +5,7 @@
   <parent>
     <groupId>io.gracefulexit</groupId>
     <artifactId>graceful-exit-parent</artifactId>
-    <version>1.1.0</version>
+    <version>1.2.0</version>
   </parent>
 
   <artifactId>graceful-exit-jetty</artifactId>
@@ -73,14 +73,6 @@
           <plugin>
             <groupId>com.github.siom79.japicmp</groupId>
             <artifactId>japicmp-maven-plugin</artifactId>
-            <configuration>
-              <!-- The released classes extend types of the released core, which may have moved since. -->
-              <dependencies>
-                <dependency>
-                  <systemPath>${released.directory}/core/target/graceful-exit-core-${released.version}.jar</systemPath>
-                </dependency>
-              </dependencies>
-            </configuration>
           </plugin>
         </plugins>
       </build>

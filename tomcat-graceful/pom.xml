@@ -5,12 +5,16 @@
   <parent>
     <groupId>io.gracefulexit</groupId>
     <artifactId>graceful-exit-parent</artifactId>
-    <version>1.1.0</version>
+    <version>1.2.0</version>
   </parent>
 
   <artifactId>graceful-exit-tomcat</artifactId>
   <name>graceful-exit for Tomcat</name>
   <description>Drains Tomcat's stock connector, embedded or as a listener in server.xml.</description>
+
+  <properties>
+    <newer.than.first.release>true</newer.than.first.release>
+  </properties>
 
   <dependencies>
     <dependency>
@@ -47,4 +51,18 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <id>compatibility</id>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>com.github.siom79.japicmp</groupId>
+            <artifactId>japicmp-maven-plugin</artifactId>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

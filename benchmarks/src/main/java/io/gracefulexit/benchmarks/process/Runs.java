@@ -24,9 +24,9 @@ public final class Runs {
       return Stream.concat(
               Stream.of(
                   TARGET.resolve("classes"),
-                  Build.releasedJar("core", "graceful-exit-core"),
-                  Build.releasedJar("jetty-graceful", "graceful-exit-jetty"),
-                  Build.releasedJar("servlet-filter", "graceful-exit-servlet")),
+                  Build.releasedJar("1.0.0", "core", "graceful-exit-core"),
+                  Build.releasedJar("1.0.0", "jetty-graceful", "graceful-exit-jetty"),
+                  Build.releasedJar("1.0.0", "servlet-filter", "graceful-exit-servlet")),
               jars.filter(
                   jar ->
                       !jar.getFileName()

@@ -14,17 +14,23 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** Compares the module descriptors with those of the release, since japicmp reads only classes. */
+/** Compares the module descriptors with those of the releases, since japicmp reads only classes. */
 @Tag("compatibility")
 class ReleasedModulesTest {
   @ParameterizedTest
   @CsvSource({
-    "core, graceful-exit-core",
-    "jetty-graceful, graceful-exit-jetty",
-    "servlet-filter, graceful-exit-servlet"
+    "1.0.0, core, graceful-exit-core",
+    "1.0.0, jetty-graceful, graceful-exit-jetty",
+    "1.0.0, servlet-filter, graceful-exit-servlet",
+    "1.1.0, core, graceful-exit-core",
+    "1.1.0, jetty-graceful, graceful-exit-jetty",
+    "1.1.0, servlet-filter, graceful-exit-servlet",
+    "1.1.0, tomcat-graceful, graceful-exit-tomcat",
+    "1.1.0, spring-boot-starter, graceful-exit-spring-boot-starter"
   })
-  void moduleKeepsItsNameAndWhatItExportsToEveryone(String module, String artifactId) {
-    ModuleDescriptor released = descriptor(Build.releasedJar(module, artifactId));
+  void moduleKeepsItsNameAndWhatItExportsToEveryone(
+      String version, String module, String artifactId) {
+    ModuleDescriptor released = descriptor(Build.releasedJar(version, module, artifactId));
     ModuleDescriptor current = descriptor(Build.artifact(module, artifactId, ".jar"));
 
     assertThat(current.name(), is(released.name()));

@@ -34,17 +34,12 @@ public final class Build {
     return ROOT.resolve(module).resolve("target").resolve(artifactId + "-" + VERSION + ending);
   }
 
-  /** A jar of the release that this code must stay compatible with. Fails if it was not built. */
-  public static Path releasedJar(String module, String artifactId) {
-    String version = fromPom("released.version");
+  /** A jar of a release that this code must stay compatible with. Fails if it was not built. */
+  public static Path releasedJar(String version, String module, String artifactId) {
     Path jar =
         ROOT.resolve(
             Path.of(
-                "target",
-                "release-" + version,
-                module,
-                "target",
-                artifactId + "-" + version + ".jar"));
+                "target/releases", version, module, "target", artifactId + "-" + version + ".jar"));
     if (!Files.exists(jar)) {
       throw new AssertionError(jar + " is missing. Maven builds it with -Pcompatibility.");
     }

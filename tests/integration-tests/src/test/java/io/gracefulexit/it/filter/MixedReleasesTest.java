@@ -27,7 +27,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /**
- * A WAR with the released filter, named "released", shares a real server with a WAR with today's
+ * A WAR with a released filter, named for its version, shares a real server with a WAR with today's
  * filter, named "current". Jetty's module or Tomcat's listener leads the drain, or else the WAR
  * that started first.
  */
@@ -56,12 +56,18 @@ class MixedReleasesTest {
 
   @ParameterizedTest
   @CsvSource({
-    "TOMCAT, released, current",
-    "TOMCAT, current, released",
-    "TOMCAT_WITH_LISTENER, released, current",
-    "TOMCAT_WITH_LISTENER, current, released",
-    "JETTY_WITH_MODULE, released, current",
-    "JETTY_WITH_MODULE, current, released"
+    "TOMCAT, 1.0.0, current",
+    "TOMCAT, current, 1.0.0",
+    "TOMCAT_WITH_LISTENER, 1.0.0, current",
+    "TOMCAT_WITH_LISTENER, current, 1.0.0",
+    "JETTY_WITH_MODULE, 1.0.0, current",
+    "JETTY_WITH_MODULE, current, 1.0.0",
+    "TOMCAT, 1.1.0, current",
+    "TOMCAT, current, 1.1.0",
+    "TOMCAT_WITH_LISTENER, 1.1.0, current",
+    "TOMCAT_WITH_LISTENER, current, 1.1.0",
+    "JETTY_WITH_MODULE, 1.1.0, current",
+    "JETTY_WITH_MODULE, current, 1.1.0"
   })
   void bothWarsShareOneDrainAndOneExit(Container kind, String first, String second)
       throws Exception {
@@ -75,11 +81,11 @@ class MixedReleasesTest {
       finishUploadLater(toSecond);
     }
 
-    assertOneDrainAndOneExit(0, "clean, exit code 0; requests: 2 finished");
+    assertOneDrainAndOneExit(first, second, 0, "clean, exit code 0; requests: 2 finished");
   }
 
   @ParameterizedTest
-  @CsvSource({"released, current", "current, released"})
+  @CsvSource({"1.0.0, current", "current, 1.0.0", "1.1.0, current", "current, 1.1.0"})
   void stuckRequestInTheWarThatDoesNotLeadGivesOne(String leader, String follower)
       throws Exception {
     start(Container.TOMCAT, leader, follower, "suicideTimeout=4s");
@@ -89,12 +95,13 @@ class MixedReleasesTest {
 
       server.signal("TERM");
 
-      assertOneDrainAndOneExit(1, "timed out, exit code 1");
+      assertOneDrainAndOneExit(leader, follower, 1, "timed out, exit code 1");
     }
     assertThat(server.output(), containsString("straggler: GET /" + follower + "/blocking"));
   }
 
-  private void assertOneDrainAndOneExit(int code, String report) throws Exception {
+  private void assertOneDrainAndOneExit(String first, String second, int code, String report)
+      throws Exception {
     int actual = server.awaitExit();
     String output = server.output();
     assertThat(output, actual, is(code));
@@ -103,7 +110,7 @@ class MixedReleasesTest {
     assertThat(
         output,
         server.matches("app: pool closed (.*)"),
-        containsInAnyOrder("/released", "/current"));
+        containsInAnyOrder("/" + first, "/" + second));
   }
 
   /** The second WAR is deployed only once the first serves, which fixes the order of starting. */
@@ -127,9 +134,10 @@ class MixedReleasesTest {
   private void deploy(String name, String option) throws IOException {
     Path war = directory.resolve("war-" + name);
     new TestWar().filter(option).listener(PoolListener.class).writeTo(war);
-    if (name.equals("released")) {
-      replace(war.resolve("WEB-INF/lib/core.jar"), "core", "graceful-exit-core");
-      replace(war.resolve("WEB-INF/lib/servlet.jar"), "servlet-filter", "graceful-exit-servlet");
+    if (!name.equals("current")) {
+      replace(name, war.resolve("WEB-INF/lib/core.jar"), "core", "graceful-exit-core");
+      replace(
+          name, war.resolve("WEB-INF/lib/servlet.jar"), "servlet-filter", "graceful-exit-servlet");
     }
     Path draft = Files.writeString(directory.resolve("draft"), container.descriptor(name, war));
     Path descriptor = container.descriptorFile(name);
@@ -137,10 +145,11 @@ class MixedReleasesTest {
     Files.move(draft, descriptor, StandardCopyOption.ATOMIC_MOVE);
   }
 
-  private static void replace(Path jar, String module, String artifactId) throws IOException {
+  private static void replace(String version, Path jar, String module, String artifactId)
+      throws IOException {
     // The deletion fails if today's jar has another name, and so would stay in the WAR.
     Files.delete(jar);
-    Files.copy(Build.releasedJar(module, artifactId), jar);
+    Files.copy(Build.releasedJar(version, module, artifactId), jar);
   }
 
   private void awaitServing(String name) {
