@@ -36,6 +36,7 @@
     <tomcat.previous.version>10.1.59</tomcat.previous.version>
     <spring-boot.version>4.2.0</spring-boot.version>
     <spring-boot.previous.version>3.5.16</spring-boot.previous.version>
+    <error-prone.version>2.42.0</error-prone.version>
     <httpclient.version>5.6.5</httpclient.version>
     <okhttp.version>5.3.2</okhttp.version>
     <!-- The releases that this code must stay compatible with are built in this directory. -->
@@ -113,6 +114,12 @@
       <groupId>org.jspecify</groupId>
       <artifactId>jspecify</artifactId>
       <version>1.0.0</version>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
+      <groupId>com.google.errorprone</groupId>
+      <artifactId>error_prone_annotations</artifactId>
+      <version>${error-prone.version}</version>
       <scope>provided</scope>
     </dependency>
     <dependency>
@@ -423,7 +430,7 @@
                     <path>
                       <groupId>com.google.errorprone</groupId>
                       <artifactId>error_prone_core</artifactId>
-                      <version>2.42.0</version>
+                      <version>${error-prone.version}</version>
                     </path>
                     <path>
                       <groupId>com.uber.nullaway</groupId>

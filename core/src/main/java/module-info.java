@@ -4,6 +4,7 @@ import org.jspecify.annotations.NullMarked;
 @NullMarked
 @SuppressWarnings("module") // The adapters are built after this module.
 module io.gracefulexit {
+  requires static com.google.errorprone.annotations;
   requires static org.jspecify;
   requires java.management;
   requires jdk.httpserver;

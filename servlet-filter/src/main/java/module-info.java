@@ -6,6 +6,7 @@ module io.gracefulexit.servlet {
   requires transitive io.gracefulexit;
   requires transitive jakarta.servlet;
   requires static jakarta.websocket.client;
+  requires static com.google.errorprone.annotations;
   requires static org.jspecify;
 
   exports io.gracefulexit.servlet;

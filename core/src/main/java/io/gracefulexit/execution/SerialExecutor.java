@@ -1,5 +1,6 @@
 package io.gracefulexit.execution;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import java.util.ArrayDeque;
 import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
@@ -11,9 +12,13 @@ public final class SerialExecutor {
   private final String name;
 
   /** The task at the head is the one that is running. */
+  @GuardedBy("this")
   private final Queue<Task> queue = new ArrayDeque<>();
 
+  @GuardedBy("this")
   private CompletableFuture<Void> last = CompletableFuture.completedFuture(null);
+
+  @GuardedBy("this")
   private @Nullable Thread worker;
 
   private record Task(Runnable work, CompletableFuture<Void> done) {}
