@@ -26,6 +26,7 @@
         <Put name="webSocketCloseCode"><Property name="jetty.gracefulExit.webSocketCloseCode" default=""/></Put>
         <Put name="endEventStreams"><Property name="jetty.gracefulExit.endEventStreams" default=""/></Put>
         <Put name="eventStreamGrace"><Property name="jetty.gracefulExit.eventStreamGrace" default=""/></Put>
+        <Put name="subscriptionPaths"><Property name="jetty.gracefulExit.subscriptionPaths" default=""/></Put>
         <Put name="closeSpread"><Property name="jetty.gracefulExit.closeSpread" default=""/></Put>
         <Put name="signals"><Property name="jetty.gracefulExit.signals" default=""/></Put>
         <Put name="exitOnDouble"><Property name="jetty.gracefulExit.exitOnDouble" default=""/></Put>

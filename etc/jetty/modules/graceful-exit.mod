@@ -74,8 +74,11 @@ etc/jetty-graceful-exit.xml
 ## End text/event-stream responses to a GET between events. false: wait for them.
 # jetty.gracefulExit.endEventStreams=true
 
-## End an event stream only once it is this old, so that a shorter answer is never cut.
+## End an event stream once it has sent no event for this long, or this long after the trigger.
 # jetty.gracefulExit.eventStreamGrace=5s
+
+## Servlet URL patterns of requests that only wait, such as long polls. The drain ends them.
+# jetty.gracefulExit.subscriptionPaths=
 
 ## Spread the closing of WebSockets and event streams over this time.
 # jetty.gracefulExit.closeSpread=0

@@ -139,11 +139,21 @@ public final class GracefulExitBuilder {
   }
 
   /**
-   * How old an event stream must be before the drain ends it, so that a shorter answer is never
-   * cut. Zero ends it at once. Default 5 s.
+   * How long an event stream must have sent no event before the drain ends it. A stream that keeps
+   * sending is ended this long after the trigger. Zero ends it at once. Default 5 s.
    */
   public GracefulExitBuilder eventStreamGrace(Duration value) {
     return set(Option.EVENT_STREAM_GRACE, value);
+  }
+
+  /**
+   * Servlet URL patterns of requests that only wait, such as long polls. The drain ends them, with
+   * the rejection if nothing was sent yet. Default none.
+   *
+   * @since 1.2.0
+   */
+  public GracefulExitBuilder subscriptionPaths(String... value) {
+    return set(Option.SUBSCRIPTION_PATHS, String.join(",", value));
   }
 
   /** The time over which WebSockets and event streams are closed. Default zero. */

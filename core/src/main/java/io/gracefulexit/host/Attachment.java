@@ -3,6 +3,7 @@ package io.gracefulexit.host;
 import io.gracefulexit.delivery.Deliveries;
 import io.gracefulexit.options.Options;
 import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.Future;
 
 /** The drain's side of one {@link Host}. Safe from any thread. */
@@ -26,6 +27,9 @@ public interface Attachment {
 
   /** Makes deliveries that the drain does not wait for, for a connector that is exempt from it. */
   Deliveries newDeliveries();
+
+  /** The requests that the host has in flight, on all of its connectors. */
+  List<InFlight> requests();
 
   /** The time left to the drain's deadline, or centuries if none runs. */
   long nanosToDeadline();

@@ -4,6 +4,8 @@ import io.gracefulexit.Phase;
 import io.gracefulexit.Report;
 import io.gracefulexit.options.Option;
 import io.gracefulexit.options.Options;
+import java.net.HttpURLConnection;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.LongSupplier;
 
@@ -22,11 +24,21 @@ public final class Gate {
   private final LongAdder webSockets = new LongAdder();
   private volatile Phase phase = Phase.SERVING;
   private volatile long lastTraffic;
+  private volatile long triggered;
+
+  /** When a request was last answered with 202, or a day before the start if none was. */
+  private volatile long lastAccepted;
 
   public Gate(Options options, LongSupplier clock) {
     this.performLastRequest = options.get(Option.PERFORM_LAST_REQUEST);
     this.clock = clock;
     this.lastTraffic = clock.getAsLong();
+    this.lastAccepted = lastTraffic - TimeUnit.DAYS.toNanos(1);
+  }
+
+  /** The time on the clock that all of this gate's times are read from, in nanoseconds. */
+  public long now() {
+    return clock.getAsLong();
   }
 
   public Phase phase() {
@@ -87,7 +99,27 @@ public final class Gate {
   /** Only the drain calls this. */
   public void enter(Phase next) {
     lastTraffic = clock.getAsLong();
+    if (phase == Phase.SERVING) {
+      triggered = lastTraffic;
+    }
     phase = next;
+  }
+
+  /** When the gate left {@code SERVING}. It has no meaning before that. */
+  public long triggered() {
+    return triggered;
+  }
+
+  /** Notes a response's status. After a 202, the result may follow on an event stream. */
+  public void answered(int status) {
+    if (status == HttpURLConnection.HTTP_ACCEPTED) {
+      lastAccepted = clock.getAsLong();
+    }
+  }
+
+  /** When a request was last answered with 202. */
+  public long lastAccepted() {
+    return lastAccepted;
   }
 
   /** When the last request came during {@code DELAYING}, or else when the phase began. */

@@ -15,6 +15,11 @@ public interface InFlight {
   /** The thread that is running the request now, if that is known. */
   @Nullable Thread thread();
 
+  /** Whether the request is an event stream or a subscription, which the drain ends by itself. */
+  default boolean onlyWaits() {
+    return false;
+  }
+
   /**
    * Stops waiting for the request, whose thread has called {@code System.exit()} or stopped the
    * server and so waits for the drain. Unless its response is whole, the request counts as cut.

@@ -10,6 +10,7 @@ import io.gracefulexit.execution.Steps;
 import io.gracefulexit.host.Attachment;
 import io.gracefulexit.host.Gate;
 import io.gracefulexit.host.Host;
+import io.gracefulexit.host.InFlight;
 import io.gracefulexit.host.Rejections;
 import io.gracefulexit.host.Reply;
 import io.gracefulexit.options.Option;
@@ -173,6 +174,11 @@ final class HostAttachment implements Attachment {
   public Deliveries newDeliveries() {
     TcpTable table = new TcpTable(Path.of("/proc/self"));
     return new Deliveries(table, platform::nanoTime, this::after, this::warn);
+  }
+
+  @Override
+  public List<InFlight> requests() {
+    return host.requests();
   }
 
   @Override

@@ -60,6 +60,8 @@ public record Option<T>(String name, String defaultText, Syntax<T> syntax) {
       define("endEventStreams", "true", Syntax.flag());
   public static final Option<Duration> EVENT_STREAM_GRACE =
       define("eventStreamGrace", "5s", Syntax.duration());
+  public static final Option<List<String>> SUBSCRIPTION_PATHS =
+      define("subscriptionPaths", "", Syntax.urlPatterns());
   public static final Option<Duration> CLOSE_SPREAD = define("closeSpread", "0", Syntax.duration());
   public static final Option<List<String>> SIGNALS =
       define("signals", "TERM,INT", Syntax.signals());

@@ -87,6 +87,16 @@ public record Syntax<T>(String accepted, Function<Object, T> reader) {
                     .toList());
   }
 
+  /** A servlet's exact, prefix and extension patterns. A star anywhere else is surely a mistake. */
+  static Syntax<List<String>> urlPatterns() {
+    String part = "[!-~&&[^?#*;]]";
+    String pattern = "/%1$s*|(/%1$s*)?/\\*|\\*\\.[%1$s&&[^/.]]+".formatted(part);
+    return new Syntax<>(
+            "servlet URL patterns with commas between, such as /poll, /updates/* or *.poll",
+            names().reader)
+        .where(patterns -> patterns.stream().allMatch(each -> each.matches(pattern)));
+  }
+
   static Syntax<List<String>> signals() {
     return new Syntax<>(
             "none, or some of " + String.join(",", CATCHABLE).replace("USR2,", ""), names().reader)

@@ -80,7 +80,7 @@ class OptionsTest {
                 + " suicideTimeout=PT2M10S force=false exitProcess=true exitDelay=PT0.01S log=true"
                 + " lastRequestWindow=PT1S cleanupTimeout=PT10S disconnectWebSockets=true"
                 + " webSocketCloseCode=1001 endEventStreams=true eventStreamGrace=PT5S"
-                + " closeSpread=PT0S"
+                + " subscriptionPaths=[] closeSpread=PT0S"
                 + " signals=[TERM, INT] exitOnDouble=true captureExceptions=false drainDelay=PT0S"
                 + " exemptConnectors=[]"));
   }

@@ -18,7 +18,8 @@ final class OptionProperties {
 
   private static final ConfigurationPropertyName ROOT =
       ConfigurationPropertyName.of("graceful-exit");
-  private static final List<Option<?>> LISTS = List.of(Option.SIGNALS, Option.EXEMPT_CONNECTORS);
+  private static final List<Option<?>> LISTS =
+      List.of(Option.SIGNALS, Option.SUBSCRIPTION_PATHS, Option.EXEMPT_CONNECTORS);
 
   private OptionProperties() {}
 
