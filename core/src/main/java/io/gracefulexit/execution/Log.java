@@ -3,8 +3,11 @@ package io.gracefulexit.execution;
 import io.gracefulexit.options.Option;
 import io.gracefulexit.options.Options;
 import java.lang.System.Logger.Level;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The log. Lines are written in order on another thread, because a logger can hang too. */
@@ -38,6 +41,29 @@ public final class Log {
     if (!warningsOnly) {
       write(Level.INFO, line);
     }
+  }
+
+  /**
+   * Returns what takes debug lines, or nothing if they would be dropped. A drain has several such
+   * lines for each connection, so the level is asked once, here.
+   *
+   * @param ofHost asked unless the user has chosen a logger
+   */
+  public Optional<Consumer<String>> debug(Supplier<Optional<Consumer<String>>> ofHost) {
+    if (!options.get(Option.LOG)) {
+      return Optional.empty();
+    }
+    return options
+        .get(Option.LOGGER)
+        .map(Log::atDebugLevel)
+        .orElseGet(ofHost)
+        .map(target -> line -> writer.add(() -> target.accept("graceful-exit: " + line)));
+  }
+
+  public static Optional<Consumer<String>> atDebugLevel(System.Logger logger) {
+    return logger.isLoggable(Level.DEBUG)
+        ? Optional.of(line -> logger.log(Level.DEBUG, line))
+        : Optional.empty();
   }
 
   public void warn(String line) {

@@ -5,6 +5,7 @@ import io.gracefulexit.options.Options;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.Future;
+import java.util.function.Supplier;
 
 /** The drain's side of one {@link Host}. Safe from any thread. */
 public interface Attachment {
@@ -39,6 +40,12 @@ public interface Attachment {
 
   /** Logs a warning, without waiting for the logger. */
   void warn(String message);
+
+  /** Logs a decision of the drain at debug level. The line is made only if that level is on. */
+  void debug(Supplier<String> message);
+
+  /** The clock by which {@link #after} counts. */
+  long nanoTime();
 
   /**
    * Runs a short task on a thread that the container's pool can't starve. The threads exist only

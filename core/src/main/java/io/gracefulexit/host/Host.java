@@ -1,9 +1,12 @@
 package io.gracefulexit.host;
 
+import io.gracefulexit.execution.Log;
 import java.lang.System.Logger.Level;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiConsumer;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -40,6 +43,11 @@ public interface Host {
   /** The container's log, or null for the JDK's. */
   default @Nullable BiConsumer<Level, String> log() {
     return null;
+  }
+
+  /** Where debug lines go, or nothing if the container's log is set to drop them. */
+  default Optional<Consumer<String>> debugLog() {
+    return Log.atDebugLevel(System.getLogger("io.gracefulexit"));
   }
 
   /** {@code DELAYING} has begun. */

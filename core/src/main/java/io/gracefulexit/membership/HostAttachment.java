@@ -26,7 +26,10 @@ import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Connects one host to its member. When the container stops by itself, {@link #stopping} asks for a
@@ -54,6 +57,9 @@ final class HostAttachment implements Attachment {
           TIMER_THREADS, DaemonThreads.named("timer"), new ThreadPoolExecutor.DiscardPolicy());
   private final AtomicLong closes = new AtomicLong();
   private final CompletableFuture<Void> mayStop = new CompletableFuture<>();
+
+  /** Made at the first debug line, so that a level which is set while the server runs counts. */
+  private volatile @Nullable Consumer<Supplier<String>> debugLog;
 
   private volatile boolean beganDrain;
   private volatile boolean stoppingAlone;
@@ -194,6 +200,22 @@ final class HostAttachment implements Attachment {
   @Override
   public void warn(String message) {
     membership.log.warn(Printable.of(message));
+  }
+
+  @Override
+  public void debug(Supplier<String> message) {
+    Consumer<Supplier<String>> log = debugLog;
+    if (log == null) {
+      Consumer<String> lines = membership.log.debug(host::debugLog).orElse(null);
+      log = lines == null ? dropped -> {} : line -> lines.accept(Printable.of(line.get()));
+      debugLog = log;
+    }
+    log.accept(message);
+  }
+
+  @Override
+  public long nanoTime() {
+    return platform.nanoTime();
   }
 
   @Override

@@ -6,8 +6,10 @@ import io.gracefulexit.server.ServerHost;
 import java.lang.System.Logger.Level;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiConsumer;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.handler.ContextHandler;
@@ -95,6 +97,11 @@ final class JettyHost extends ServerHost {
         LOG.warn("{}", line);
       }
     };
+  }
+
+  @Override
+  public Optional<Consumer<String>> debugLog() {
+    return LOG.isDebugEnabled() ? Optional.of(line -> LOG.debug("{}", line)) : Optional.empty();
   }
 
   @Override

@@ -28,7 +28,7 @@ public final class LineLogger implements System.Logger {
 
   @Override
   public boolean isLoggable(Level level) {
-    return true;
+    return level.getSeverity() >= Level.INFO.getSeverity();
   }
 
   @Override
