@@ -31,6 +31,8 @@ spec:
       containers:
         - name: app
           image: registry.example.com/app:1
+          # The drain's report goes to /dev/termination-log, and from there to the pod's status.
+          # With another terminationMessagePath, set GRACEFUL_EXIT_REPORT_FILE to it.
           ports:
             - name: http
               containerPort: 8080

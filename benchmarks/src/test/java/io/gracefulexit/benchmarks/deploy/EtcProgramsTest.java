@@ -27,6 +27,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -79,6 +80,52 @@ class EtcProgramsTest {
     assertThat(
         run(new ProcessBuilder("systemd-analyze", "verify", etc("systemd/app.service"))),
         not(containsString("app.service")));
+  }
+
+  @Test
+  void alertRulesPassTheirTests() throws Exception {
+    assertThat(
+        run(
+            new ProcessBuilder(
+                "promtool", "test", "rules", etc("prometheus/graceful-exit.test.yml"))),
+        containsString("SUCCESS"));
+  }
+
+  @Test
+  void unitsStartEndsWhenTheServerIsReady() throws Exception {
+    AtomicInteger probes = new AtomicInteger();
+    backend(first, true)
+        .createContext(
+            "/ready",
+            exchange -> {
+              try (exchange) {
+                exchange.sendResponseHeaders(probes.incrementAndGet() < 3 ? 503 : 200, -1);
+              }
+            });
+    run(afterStartOf(ProcessHandle.current()));
+    assertThat(probes.get(), is(3));
+  }
+
+  @Test
+  void unitsStartFailsWhenTheServerDies() throws Exception {
+    Process server = new ProcessBuilder("sleep", "1").start();
+    try (ServerProcess waiting =
+        ServerProcess.start(afterStartOf(server.toHandle()), directory.resolve("wait.log"))) {
+      assertThat(waiting.awaitExit(), is(1));
+      assertThat(server.isAlive(), is(false));
+    }
+  }
+
+  /** The unit's ExecStartPost as systemd runs it, for a server at the first port. */
+  private ProcessBuilder afterStartOf(ProcessHandle server) throws IOException {
+    String script =
+        EtcFile.read("systemd/app.service")
+            .replace(":8080", ":" + first)
+            .replace("$$", "$")
+            .find("\nExecStartPost=/bin/sh -c '(.*?)'\n");
+    ProcessBuilder command = new ProcessBuilder("/bin/sh", "-c", script);
+    command.environment().put("MAINPID", Long.toString(server.pid()));
+    return command;
   }
 
   @ParameterizedTest

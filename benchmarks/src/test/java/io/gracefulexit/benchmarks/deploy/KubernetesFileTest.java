@@ -28,6 +28,7 @@ class KubernetesFileTest {
     Map<String, String> environment = file.environment();
     environment.put("KUBERNETES_SERVICE_HOST", "127.0.0.1");
     environment.put("KUBERNETES_SERVICE_PORT", "1");
+    environment.put("GRACEFUL_EXIT_REPORT_FILE", directory.resolve("termination-log").toString());
     Ledger ledger = new Ledger(directory.resolve("ledger"));
     try (Backend pod =
         new Backend(
