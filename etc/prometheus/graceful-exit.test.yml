@@ -57,7 +57,7 @@ tests:
       - eval_time: 5m
         alertname: GracefulExitCleanupFailed
         exp_alerts:
-          - exp_labels: {severity: warning, instance: a}
+          - exp_labels: {severity: warning, instance: a, outcome: cleanup_failed}
             exp_annotations:
               summary: The cleanup of a failed.
               description: The report names the step that threw or hung.

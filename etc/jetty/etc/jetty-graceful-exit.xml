@@ -34,6 +34,8 @@
         <Put name="drainDelay"><Property name="jetty.gracefulExit.drainDelay" default=""/></Put>
         <Put name="quietPeriod"><Property name="jetty.gracefulExit.quietPeriod" default=""/></Put>
         <Put name="readinessPath"><Property name="jetty.gracefulExit.readinessPath" default=""/></Put>
+        <Put name="reportFile"><Property name="jetty.gracefulExit.reportFile" default=""/></Put>
+        <Put name="reportFormat"><Property name="jetty.gracefulExit.reportFormat" default=""/></Put>
         <Put name="adminPort"><Property name="jetty.gracefulExit.adminPort" default=""/></Put>
         <Put name="adminToken"><Property name="jetty.gracefulExit.adminToken" default=""/></Put>
         <Put name="exemptConnectors"><Property name="jetty.gracefulExit.exemptConnectors" default=""/></Put>

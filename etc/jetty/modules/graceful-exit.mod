@@ -101,7 +101,13 @@ etc/jetty-graceful-exit.xml
 ## A path, such as /ready, that answers 200 once started, and 503 before and in a drain.
 # jetty.gracefulExit.readinessPath=
 
-## A loopback port with GET /ready, GET /status and POST /shutdown.
+## A file for the status during a drain, and then the report. On Kubernetes: /dev/termination-log.
+# jetty.gracefulExit.reportFile=
+
+## How the report is logged: text, or json on one line.
+# jetty.gracefulExit.reportFormat=text
+
+## A loopback port for readiness, status, metrics, standby and shutdown.
 # jetty.gracefulExit.adminPort=
 
 ## The bearer token for the admin port, except /ready.

@@ -5,6 +5,7 @@ import io.gracefulexit.options.Option;
 import io.gracefulexit.options.Options;
 import io.gracefulexit.process.Jvm;
 import java.net.URI;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -193,7 +194,26 @@ public final class GracefulExitBuilder {
     return set(Option.READINESS_PATH, value);
   }
 
-  /** A loopback port for readiness, status and shutdown; 0 picks a free one. */
+  /**
+   * A file that holds the status during a drain, and then the report, as JSON. On Kubernetes the
+   * default is {@code /dev/termination-log}, and elsewhere none.
+   *
+   * @since 1.2.0
+   */
+  public GracefulExitBuilder reportFile(Path value) {
+    return set(Option.REPORT_FILE, value);
+  }
+
+  /**
+   * How the report is logged: {@code text}, which is the default, or {@code json} on one line.
+   *
+   * @since 1.2.0
+   */
+  public GracefulExitBuilder reportFormat(String value) {
+    return set(Option.REPORT_FORMAT, value);
+  }
+
+  /** A loopback port for readiness, status, metrics, standby and shutdown; 0 picks a free one. */
   public GracefulExitBuilder adminPort(int value) {
     return set(Option.ADMIN_PORT, value);
   }

@@ -20,6 +20,8 @@ import org.jspecify.annotations.Nullable;
  * @param awaited the holds and participants that it waited for, and other work left unfinished
  * @param cleanup each server that was stopped and each resource that was closed
  * @param ended the event streams and WebSockets that the drain ended
+ * @param reason one sentence for people: why the code is what it is, and which option would have
+ *     helped, if one would. Since 1.2.0.
  */
 public record Report(
     String trigger,
@@ -30,7 +32,8 @@ public record Report(
     List<Straggler> stragglers,
     List<Step> awaited,
     List<Step> cleanup,
-    Ended ended) {
+    Ended ended,
+    String reason) {
 
   /** Makes immutable copies of the collections. */
   public Report {
@@ -42,6 +45,32 @@ public record Report(
     cleanup = List.copyOf(cleanup);
     // A report that comes from a WAR with release 1.0.0 has no such component.
     ended = Objects.requireNonNullElse(ended, new Ended(0, 0));
+    // A report that comes from a WAR with release 1.0.0 or 1.1.0 has no reason.
+    reason = Objects.requireNonNullElse(reason, reasonFor(outcome));
+  }
+
+  /** Makes a report whose reason only restates its outcome. */
+  public Report(
+      String trigger,
+      Outcome outcome,
+      int exitCode,
+      Map<Phase, Duration> phaseTimes,
+      Counts counts,
+      List<Straggler> stragglers,
+      List<Step> awaited,
+      List<Step> cleanup,
+      Ended ended) {
+    this(
+        trigger,
+        outcome,
+        exitCode,
+        phaseTimes,
+        counts,
+        stragglers,
+        awaited,
+        cleanup,
+        ended,
+        reasonFor(outcome));
   }
 
   /** Makes the report of a drain that ended no event stream and no WebSocket. */
@@ -64,6 +93,12 @@ public record Report(
         awaited,
         cleanup,
         new Ended(0, 0));
+  }
+
+  private static String reasonFor(Outcome outcome) {
+    return outcome == Outcome.CLEAN
+        ? "All work finished, and cleanup succeeded."
+        : "The drain's outcome was " + outcome + ".";
   }
 
   /** How a drain ended. Where several apply, the report has the one that came first. */

@@ -83,6 +83,26 @@ public final class Log {
     }
   }
 
+  /** A line with no prefix, for a program to read. */
+  public void bare(boolean warning, String line) {
+    if (options.get(Option.LOG) && (warning || !warningsOnly)) {
+      writer.add(() -> deliver(warning ? Level.WARNING : Level.INFO, line));
+    }
+  }
+
+  /**
+   * Puts the gist of what has been logged on standard error too. No API tells whether a host's
+   * logging shows a line: it may be set up after this library, or have no appender for it.
+   */
+  public void makeSureOf(String line) {
+    // A user who names a logger has said where the lines go.
+    boolean isShown =
+        options.get(Option.LOGGER).isPresent() || (hostLog == null && mayHaveNoHandlers());
+    if (options.get(Option.LOG) && !isShown) {
+      standardError.add(() -> System.err.println("graceful-exit: " + line));
+    }
+  }
+
   public void use(@Nullable BiConsumer<Level, String> log) {
     if (log != null) {
       hostLog = log;

@@ -2,6 +2,7 @@ package io.gracefulexit.options;
 
 import io.gracefulexit.RejectionHandler;
 import io.gracefulexit.Report;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -48,6 +49,10 @@ public record Option<T>(String name, String defaultText, Syntax<T> syntax) {
   public static final Option<Boolean> LOG = define("log", "true", Syntax.flag());
   public static final Option<Optional<System.Logger>> LOGGER =
       define("logger", "", Syntax.logger().orNone());
+  public static final Option<Optional<Path>> REPORT_FILE =
+      define("reportFile", "", Syntax.file().orNone());
+  public static final Option<String> REPORT_FORMAT =
+      define("reportFormat", "text", Syntax.reportFormat());
   public static final Option<Duration> LAST_REQUEST_WINDOW =
       define("lastRequestWindow", "1s", Syntax.duration());
   public static final Option<Duration> CLEANUP_TIMEOUT =

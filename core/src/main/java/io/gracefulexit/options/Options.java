@@ -1,6 +1,8 @@
 package io.gracefulexit.options;
 
 import io.gracefulexit.text.Printable;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -19,6 +21,7 @@ import org.jspecify.annotations.Nullable;
 public final class Options {
   private static final String PROPERTY_PREFIX = "gracefulExit.";
   private static final String VARIABLE_PREFIX = "GRACEFUL_EXIT_";
+  private static final String TERMINATION_LOG = "/dev/termination-log";
 
   /** Kubernetes and Docker set these for any service whose name begins with graceful-exit. */
   private static final Pattern SERVICE_LINK =
@@ -70,7 +73,14 @@ public final class Options {
         options.set(PROPERTY_PREFIX, name, Option::name, system.getProperty(name, ""));
       }
     }
-    return options.checked();
+    return options.withTerminationLog(environment, TERMINATION_LOG).checked();
+  }
+
+  /** On Kubernetes, the report goes by default to the file that the pod's status shows. */
+  Options withTerminationLog(Map<String, String> environment, String file) {
+    return environment.containsKey("KUBERNETES_SERVICE_HOST") && Files.exists(Path.of(file))
+        ? withDefault(Option.REPORT_FILE, Optional.of(Path.of(file)))
+        : this;
   }
 
   /** The Spring Boot starter has a property "enabled". If it is false, no options are read. */
@@ -111,6 +121,7 @@ public final class Options {
   /** The options of one application in a server, which does the delaying and the warning. */
   public Options forApplication() {
     Options copy = withoutCallback().with(Option.DRAIN_DELAY, Duration.ZERO);
+    copy.values.put(Option.REPORT_FILE.name(), Optional.empty());
     copy.warnings.clear();
     return copy;
   }

@@ -3,6 +3,7 @@ package io.gracefulexit.options;
 import io.gracefulexit.RejectionHandler;
 import io.gracefulexit.Report;
 import java.net.URI;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
@@ -61,6 +62,14 @@ public record Syntax<T>(String accepted, Function<Object, T> reader) {
 
   static Syntax<String> path() {
     return matching("a path such as /ready, with no space or query", "/[!-~&&[^?#]]*");
+  }
+
+  static Syntax<Path> file() {
+    return new Syntax<>("the path of a file", value -> Path.of(value.toString()).toAbsolutePath());
+  }
+
+  static Syntax<String> reportFormat() {
+    return matching("text or json", "(?i)text|json").map(text -> text.toLowerCase(Locale.ROOT));
   }
 
   static Syntax<String> token() {

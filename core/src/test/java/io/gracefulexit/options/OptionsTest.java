@@ -78,6 +78,7 @@ class OptionsTest {
         is(
             "performLastRequest=true errorDuringExit=true rejectionStatus=503 retryAfter=PT1S"
                 + " suicideTimeout=PT2M10S force=false exitProcess=true exitDelay=PT0.01S log=true"
+                + " reportFormat=text"
                 + " lastRequestWindow=PT1S cleanupTimeout=PT10S disconnectWebSockets=true"
                 + " webSocketCloseCode=1001 endEventStreams=true eventStreamGrace=PT5S"
                 + " subscriptionPaths=[] closeSpread=PT0S"

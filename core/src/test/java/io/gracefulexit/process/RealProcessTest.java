@@ -217,6 +217,7 @@ class RealProcessTest {
   @Test
   void underKubernetesALineGivesTheGracePeriod() throws Exception {
     environment.put("KUBERNETES_SERVICE_HOST", "127.0.0.1");
+    environment.put("GRACEFUL_EXIT_REPORT_FILE", "none");
     start().signal("TERM");
     assertThat(exitCode(), is(0));
     assertThat(log(), stringContainsInOrder("terminationGracePeriodSeconds", "at least 141:"));

@@ -86,6 +86,7 @@ public abstract class ProcessSuite extends ProcessFixture {
   void delayLastsWhileTrafficComesAndEndsWhenOnlyProbesDo() throws Exception {
     ProcessBuilder command = command("drainDelay=60s", "quietPeriod=2s", "readinessPath=/ready");
     command.environment().put("KUBERNETES_SERVICE_HOST", "127.0.0.1");
+    command.environment().put("GRACEFUL_EXIT_REPORT_FILE", "none");
     command.environment().put("GRACEFUL_EXIT_SUICIDE_TIMEOUT", "70s");
     start(command);
     server.awaitOutput("terminationGracePeriodSeconds .* at least 81");
