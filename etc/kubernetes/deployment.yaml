@@ -32,7 +32,7 @@ spec:
         - name: app
           image: registry.example.com/app:1
           # The drain's report goes to /dev/termination-log, and from there to the pod's status.
-          # With another terminationMessagePath, set GRACEFUL_EXIT_REPORT_FILE to it.
+          # With another terminationMessagePath, set the option reportFile to it.
           ports:
             - name: http
               containerPort: 8080
