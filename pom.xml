@@ -17,6 +17,7 @@
     <module>servlet-filter</module>
     <module>tomcat-graceful</module>
     <module>spring-boot-starter</module>
+    <module>cli/wire</module>
     <module>war-example</module>
     <module>tests/spring-boot-fixture</module>
     <module>tests/spring-boot-4-fixture</module>
@@ -77,6 +78,11 @@
       <dependency>
         <groupId>io.gracefulexit</groupId>
         <artifactId>graceful-exit-spring-boot-starter</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.gracefulexit</groupId>
+        <artifactId>graceful-exit-wire</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

@@ -25,6 +25,10 @@
     </dependency>
     <dependency>
       <groupId>io.gracefulexit</groupId>
+      <artifactId>graceful-exit-wire</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.gracefulexit</groupId>
       <artifactId>graceful-exit-jetty</artifactId>
     </dependency>
     <dependency>

@@ -2,24 +2,20 @@ package io.gracefulexit.benchmarks.load;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
-import java.io.BufferedInputStream;
+import io.gracefulexit.wire.Http1Connection;
+import io.gracefulexit.wire.ResponseHead;
 import java.io.EOFException;
 import java.io.IOException;
-import java.io.InputStream;
-import java.io.OutputStream;
 import java.net.InetSocketAddress;
 import java.net.Socket;
+import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Locale;
+import java.util.List;
 import java.util.concurrent.TimeUnit;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** HTTP/1.1 on a raw socket. It reads only responses that have a length. */
 public final class RawClient implements Client {
-
-  private static final Pattern LENGTH = Pattern.compile("\r\ncontent-length: *(\\d+)");
 
   private final InetSocketAddress address;
   private final boolean keepAlive;
@@ -34,9 +30,9 @@ public final class RawClient implements Client {
   /** Sends a GET, which must be answered with 200. */
   public static void get(InetSocketAddress address, String path) throws IOException {
     try (RawClient client = new RawClient(address, false)) {
-      Socket open = client.connect();
-      open.getOutputStream().write(client.head("GET " + path, 0));
-      readHead(open.getInputStream());
+      Http1Connection connection = client.connect();
+      connection.send(client.head("GET", path, 0));
+      readOk(connection);
     }
   }
 
@@ -60,16 +56,14 @@ public final class RawClient implements Client {
   public void send(Call call, long id) throws IOException, InterruptedException {
     boolean reusable = false;
     try {
-      Socket open = connect();
-      write(open.getOutputStream(), call, id);
-      InputStream in = new BufferedInputStream(open.getInputStream());
-      String head = readHead(in);
-      Matcher length = LENGTH.matcher(head);
-      if (!length.find() || Integer.parseInt(length.group(1)) != call.answerBytes(id)) {
+      Http1Connection connection = connect();
+      write(connection, call, id);
+      ResponseHead head = readOk(connection);
+      if (!String.valueOf(call.answerBytes(id)).equals(head.headers().get("content-length"))) {
         throw new IOException("wrong Content-Length");
       }
-      call.readAnswer(in, id);
-      reusable = keepAlive && !head.contains("\r\nconnection: close");
+      call.readAnswer(connection.body(head), id);
+      reusable = keepAlive && head.keepsAlive();
     } finally {
       if (!reusable) {
         close();
@@ -77,7 +71,7 @@ public final class RawClient implements Client {
     }
   }
 
-  private Socket connect() throws IOException {
+  private Http1Connection connect() throws IOException {
     Socket open = socket;
     if (open == null) {
       open = new Socket();
@@ -87,44 +81,41 @@ public final class RawClient implements Client {
       open.setSoTimeout(PATIENCE_MILLIS);
       open.connect(address, PATIENCE_MILLIS);
     }
-    return open;
+    return new Http1Connection(open.getInputStream(), open.getOutputStream());
   }
 
-  private void write(OutputStream out, Call call, long id)
+  private void write(Http1Connection connection, Call call, long id)
       throws IOException, InterruptedException {
-    byte[] head = head(call.method() + " " + call.target(id), call.bodyBytes());
+    byte[] head = head(call.method(), call.target(id), call.bodyBytes());
     byte[] whole = Arrays.copyOf(head, head.length + call.bodyBytes());
     int first = call == Call.UPLOAD ? whole.length / 2 : whole.length;
-    out.write(whole, 0, first);
+    connection.send(Arrays.copyOf(whole, first));
     if (first < whole.length) {
       Thread.sleep(Call.STALL_MILLIS);
-      out.write(whole, first, whole.length - first);
+      connection.send(Arrays.copyOfRange(whole, first, whole.length));
     }
   }
 
-  private byte[] head(String requestLine, int bodyBytes) {
-    return (requestLine
-            + " HTTP/1.1\r\nHost: localhost\r\n"
-            + (keepAlive ? "" : "Connection: close\r\n")
-            + (bodyBytes == 0 ? "" : "Content-Length: " + bodyBytes + "\r\n")
-            + "\r\n")
-        .getBytes(ISO_8859_1);
+  private byte[] head(String method, String target, int bodyBytes) {
+    List<String> headers = new ArrayList<>();
+    if (!keepAlive) {
+      headers.add("Connection: close");
+    }
+    if (bodyBytes > 0) {
+      headers.add("Content-Length: " + bodyBytes);
+    }
+    return Http1Connection.head(method, target, "localhost", headers).getBytes(ISO_8859_1);
   }
 
-  /** The head of a 200, in lower case. */
-  private static String readHead(InputStream in) throws IOException {
-    StringBuilder head = new StringBuilder();
-    while (head.indexOf("\r\n\r\n", head.length() - 4) < 0) {
-      int next = in.read();
-      if (next < 0) {
-        throw new EOFException("closed with no response");
-      }
-      head.append((char) next);
+  private static ResponseHead readOk(Http1Connection connection) throws IOException {
+    if (connection.isAtEnd()) {
+      throw new EOFException("closed with no response");
     }
-    if (head.indexOf("HTTP/1.1 200") != 0) {
-      throw new IOException(head.substring(0, head.indexOf("\r\n")));
+    ResponseHead head = connection.readHead();
+    if (head.status() != 200) {
+      throw new IOException(head.version() + " " + head.status());
     }
-    return head.toString().toLowerCase(Locale.ROOT);
+    return head;
   }
 
   @Override
