@@ -46,6 +46,10 @@ public abstract class TrackedConnection {
   private final Object probing = new Object();
 
   private volatile @Nullable Http2Session http2;
+
+  /** Whether a standby has sent the first GOAWAY. The last must follow, even after a resume. */
+  private volatile boolean retiring;
+
   private volatile boolean large;
   private volatile boolean waitingForReader;
 
@@ -133,6 +137,8 @@ public abstract class TrackedConnection {
     Admission admission = admit(request, connector.isProbe(request));
     if (admission != Admission.REFUSE && gate.isClosing()) {
       moveClientOff();
+    } else if (admission != Admission.REFUSE && gate.isOnStandby()) {
+      retire();
     }
     return admission;
   }
@@ -207,7 +213,7 @@ public abstract class TrackedConnection {
         gate.abandoned();
       }
       gone = state == State.CLOSED && active == 0;
-      if (gate.isClosing()) {
+      if (gate.isClosing() || retiring) {
         startNextWindow();
       }
     }
@@ -222,7 +228,8 @@ public abstract class TrackedConnection {
 
   private void startNextWindow() {
     idleSince = System.nanoTime();
-    Duration window = clientIsLeaving ? Duration.ZERO : connector.window();
+    Duration window =
+        clientIsLeaving ? Duration.ZERO : retiring ? usualWindow() : connector.window();
     boolean noNewStreams = http2 == null || clientIsLeaving || http2.hasSentLastGoAway();
     if (window != null && active == 0 && noNewStreams) {
       startWindow(window);
@@ -282,6 +289,18 @@ public abstract class TrackedConnection {
       }
       session.sendFirstGoAway();
     }
+  }
+
+  /** A standby ends an HTTP/2 connection as a drain does, and leaves an idle HTTP/1 one alone. */
+  void retire() {
+    if (http2 != null && !retiring) {
+      retiring = true;
+      drain(usualWindow());
+    }
+  }
+
+  private Duration usualWindow() {
+    return connector.attachment().options().get(Option.LAST_REQUEST_WINDOW);
   }
 
   /** Starts the connection's window for a last request. */

@@ -52,6 +52,7 @@ public abstract class TrackedConnector {
     this.deliveries = exempt ? attachment.newDeliveries() : attachment.deliveries();
     this.readinessPath = attachment.options().get(Option.READINESS_PATH).orElse(null);
     this.webSockets = new OpenWebSockets(attachment);
+    webSockets.standby(gate.isOnStandby());
   }
 
   /** Calls {@link AcceptQueue#pause}, if the connector has a socket that allows it. May block. */
@@ -90,7 +91,7 @@ public abstract class TrackedConnector {
 
   /** Whether an event stream that begins now must ask for its turn to be ended. */
   public final boolean isEndingStreams() {
-    return endingStreams;
+    return endingStreams || gate.isOnStandby();
   }
 
   /** How long an idle connection stays open, or null before the drain. */
@@ -149,6 +150,15 @@ public abstract class TrackedConnector {
   /** Whether the application still runs something that the container's stop would wait for. */
   public final boolean hasUnfinishedHandlers() {
     return released.get() > 0 || !requests().isEmpty();
+  }
+
+  /** The gate has changed already, so what opens meanwhile sees the gate or is swept. */
+  public final void standby(boolean on) {
+    webSockets.standby(on);
+    if (on) {
+      connections.values().forEach(TrackedConnection::retire);
+      httpRequests().forEach(TrackedRequest::endEventStream);
+    }
   }
 
   public void delay() {

@@ -30,7 +30,12 @@ public final class EventStream {
   private int writers;
   private State state = State.OPEN;
 
-  /** The states only move forward. */
+  /** Numbers the turns, since one that a standby gave is replaced by the next standby or drain. */
+  private int turns;
+
+  private boolean scheduledByDrain;
+
+  /** The states only move forward, except that the end of a standby takes back its schedule. */
   private enum State {
     OPEN,
     /** The drain has begun, and the stream waits for its turn or the end of its grace. */
@@ -70,21 +75,41 @@ public final class EventStream {
         && attachment.options().get(Option.END_EVENT_STREAMS);
   }
 
-  /** The drain wants the stream ended, after this delay at the soonest. Later calls do nothing. */
+  /**
+   * The drain or a standby wants the stream ended, after this delay at the soonest. In a drain,
+   * later calls do nothing.
+   */
   public void scheduleEnd(Duration soonest) {
-    if (advance(State.OPEN, State.SCHEDULED)) {
+    int number = takeTurn();
+    if (number > 0) {
       long timeLeft = attachment.nanosToDeadline();
       long grace =
           Math.min(
               attachment.options().nanos(Option.EVENT_STREAM_GRACE) - (System.nanoTime() - opened),
               timeLeft - Math.min(TIME_TO_END, timeLeft / 2));
       long turn = attachment.nextCloseDelay().plus(soonest).toNanos();
-      attachment.after(Duration.ofNanos(Math.max(grace, turn)), this::fallDue);
+      attachment.after(Duration.ofNanos(Math.max(grace, turn)), () -> fallDue(number));
     }
   }
 
-  private void fallDue() {
-    advance(State.SCHEDULED, State.DUE);
+  /** Returns the new turn's number, or 0 if the stream gets none. */
+  private synchronized int takeTurn() {
+    if (scheduledByDrain || state.compareTo(State.SCHEDULED) > 0) {
+      return 0;
+    }
+    state = State.SCHEDULED;
+    scheduledByDrain = attachment.gate().isClosing();
+    return ++turns;
+  }
+
+  private void fallDue(int number) {
+    synchronized (this) {
+      if (number != turns
+          || (!attachment.gate().movesClientsOff() && advance(State.SCHEDULED, State.OPEN))) {
+        return;
+      }
+      advance(State.SCHEDULED, State.DUE);
+    }
     attachment.after(
         TIME_FOR_DATA,
         () -> {

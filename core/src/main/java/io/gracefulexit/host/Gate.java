@@ -10,8 +10,8 @@ import java.util.concurrent.atomic.LongAdder;
 import java.util.function.LongSupplier;
 
 /**
- * The rules for one host's requests, and their counts. While serving, a request costs the gate one
- * volatile read on the way in and one on the way out.
+ * The rules for one host's requests, and their counts. While serving, a request costs the gate a
+ * few volatile reads.
  */
 public final class Gate {
   private final boolean performLastRequest;
@@ -23,6 +23,7 @@ public final class Gate {
   private final LongAdder eventStreams = new LongAdder();
   private final LongAdder webSockets = new LongAdder();
   private volatile Phase phase = Phase.SERVING;
+  private volatile boolean standby;
   private volatile long lastTraffic;
   private volatile long triggered;
 
@@ -45,9 +46,23 @@ public final class Gate {
     return phase;
   }
 
-  /** Whether a response that commits now must move its client off the connection. */
+  /** Whether the drain has begun. */
   public boolean isClosing() {
     return phase != Phase.SERVING;
+  }
+
+  /** Whether the host is out of service. Unlike the drain, that can be undone. */
+  public boolean isOnStandby() {
+    return standby;
+  }
+
+  /** Whether a response that commits now must move its client off the connection. */
+  public boolean movesClientsOff() {
+    return isClosing() || standby;
+  }
+
+  public void standby(boolean on) {
+    standby = on;
   }
 
   /**
@@ -86,18 +101,23 @@ public final class Gate {
     cut.increment();
   }
 
-  /** Counts an event stream that the drain has ended. */
+  /** Counts an event stream that the drain or a standby has ended. */
   public void endedEventStream() {
     eventStreams.increment();
   }
 
-  /** Counts a WebSocket to which the drain sends a close frame. */
+  /** Counts a WebSocket to which the drain or a standby sends a close frame. */
   public void endedWebSocket() {
     webSockets.increment();
   }
 
   /** Only the drain calls this. */
   public void enter(Phase next) {
+    if (phase == Phase.SERVING) {
+      // What a standby has ended is not the drain's doing.
+      eventStreams.reset();
+      webSockets.reset();
+    }
     lastTraffic = clock.getAsLong();
     if (phase == Phase.SERVING) {
       triggered = lastTraffic;

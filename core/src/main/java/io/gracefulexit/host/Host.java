@@ -50,6 +50,12 @@ public interface Host {
     return Log.atDebugLevel(System.getLogger("io.gracefulexit"));
   }
 
+  /**
+   * The gate has gone on standby, or back into service. The calls come in order, on a thread of the
+   * library's, and may block.
+   */
+  default void standby(boolean on) {}
+
   /** {@code DELAYING} has begun. */
   default void delay() {}
 

@@ -2,6 +2,7 @@ package io.gracefulexit.websocket;
 
 import io.gracefulexit.host.Attachment;
 import io.gracefulexit.host.InFlight;
+import io.gracefulexit.options.Option;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -26,6 +27,9 @@ public final class OpenWebSockets {
 
   private volatile boolean sealed;
 
+  /** Stands for the present standby, so that a turn from an earlier one can be told apart. */
+  private volatile @Nullable Object standby;
+
   public OpenWebSockets(Attachment attachment) {
     this.attachment = attachment;
   }
@@ -45,6 +49,8 @@ public final class OpenWebSockets {
     Duration draining = window;
     if (draining != null) {
       socket.drain(draining);
+    } else {
+      moveOffIfOnStandby(socket);
     }
     if (sealed) {
       socket.takeTurn();
@@ -62,6 +68,34 @@ public final class OpenWebSockets {
     window = peerWindow;
     sockets.forEach(socket -> socket.drain(peerWindow));
     attachment.after(Duration.ZERO, this::pollRepeatedly);
+  }
+
+  /** Closes the sockets as a drain does. The standby's end spares those whose turn has not come. */
+  public void standby(boolean on) {
+    standby = on && attachment.options().get(Option.DISCONNECT_WEB_SOCKETS) ? new Object() : null;
+    sockets.forEach(this::moveOffIfOnStandby);
+  }
+
+  private void moveOffIfOnStandby(TrackedWebSocket socket) {
+    Object present = standby;
+    if (present != null) {
+      attachment.after(
+          attachment.nextCloseDelay(),
+          () -> {
+            if (present.equals(standby)
+                && socket.beginClosing(attachment.options().get(Option.LAST_REQUEST_WINDOW))) {
+              socket.takeTurn();
+              pollUntilGone(socket);
+            }
+          });
+    }
+  }
+
+  private void pollUntilGone(TrackedWebSocket socket) {
+    if (sockets.contains(socket)) {
+      attachment.after(POLL_INTERVAL, () -> pollUntilGone(socket));
+      socket.poll();
+    }
   }
 
   /** Sends every close frame that is still due, whether or not a callback is running. */

@@ -116,14 +116,18 @@ public final class TrackedWebSocket {
     advance();
   }
 
-  void drain(Duration peerWindow) {
-    synchronized (this) {
-      if (window != null) {
-        return;
-      }
+  /** Returns false if a drain or a standby has the socket already. */
+  synchronized boolean beginClosing(Duration peerWindow) {
+    boolean first = window == null;
+    if (first) {
       window = peerWindow;
     }
-    if (attachment.options().get(Option.DISCONNECT_WEB_SOCKETS) || isStuck()) {
+    return first;
+  }
+
+  void drain(Duration peerWindow) {
+    if (beginClosing(peerWindow)
+        && (attachment.options().get(Option.DISCONNECT_WEB_SOCKETS) || isStuck())) {
       attachment.after(attachment.nextCloseDelay(), this::takeTurn);
     }
   }

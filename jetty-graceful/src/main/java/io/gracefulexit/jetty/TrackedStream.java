@@ -129,7 +129,7 @@ final class TrackedStream extends HttpStream.Wrapper
           new EventStreamWriter(getWrapped(), connection.owner, head, this::releaseEventStream);
     }
     small = connection.commit(length);
-    if (!connection.gate().isClosing()
+    if (!connection.gate().movesClientsOff()
         || request.getConnectionMetaData().getHttpVersion().getVersion()
             > HttpVersion.HTTP_1_1.getVersion()
         || HttpMethod.CONNECT.is(request.getMethod())) {

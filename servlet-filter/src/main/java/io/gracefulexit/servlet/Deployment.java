@@ -117,7 +117,7 @@ final class Deployment {
       throws IOException, ServletException {
     String path = request.getRequestURI();
     if (path.equals(readinessPath) || path.equals(readinessPathInContext)) {
-      ReplyWriter.send(attachment.probe(), request, response, attachment.gate().isClosing());
+      ReplyWriter.send(attachment.probe(), request, response, attachment.gate().movesClientsOff());
       return;
     }
     RequestLifecycle lifecycle = new RequestLifecycle(work, request, response, path);

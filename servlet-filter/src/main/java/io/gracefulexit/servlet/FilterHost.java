@@ -62,6 +62,11 @@ final class FilterHost implements Host {
   }
 
   @Override
+  public void standby(boolean on) {
+    work.thenAccept(made -> made.standby(on));
+  }
+
+  @Override
   public CompletableFuture<?> drain(CompletableFuture<?> listenersTold) {
     CompletableFuture<InFlightWork> started = new CompletableFuture<>();
     work.thenAccept(made -> start.whenOver(made.attachment(), () -> started.complete(made)));

@@ -169,7 +169,7 @@ final class TomcatRequest implements TrackedRequest {
         && !response.containsHeader("Content-Encoding")) {
       events = new EventStreamWriter(this, hook, response);
     }
-    if (connection.gate().isClosing()
+    if (connection.gate().movesClientsOff()
         && hook != null
         && hook.processor instanceof Http11Processor) {
       closesConnection = true;

@@ -207,7 +207,7 @@ public final class InFlightWork {
    * again.
    */
   void eventStreamSuspended(RequestLifecycle lifecycle) {
-    if (endingStreams) {
+    if (isEndingStreams()) {
       attachment.after(TAIL, lifecycle::endEventStreamIfIdle);
     }
   }
@@ -215,8 +215,20 @@ public final class InFlightWork {
   /** Does nothing unless the response is an event stream and the drain has begun to end those. */
   void scheduleEventStreamEnd(RequestLifecycle lifecycle, Duration soonest) {
     EventStream stream = lifecycle.response.eventStream();
-    if (endingStreams && stream != null) {
+    if (isEndingStreams() && stream != null) {
       stream.scheduleEnd(soonest);
+    }
+  }
+
+  private boolean isEndingStreams() {
+    return endingStreams || gate.isOnStandby();
+  }
+
+  /** The gate has gone on standby, or back into service. */
+  public void standby(boolean on) {
+    sockets.standby(on);
+    if (on) {
+      requests.members().forEach(lifecycle -> scheduleEventStreamEnd(lifecycle, Duration.ZERO));
     }
   }
 

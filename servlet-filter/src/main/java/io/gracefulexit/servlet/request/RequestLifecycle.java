@@ -79,6 +79,7 @@ public final class RequestLifecycle
   private final String method;
   private final String path;
   private final long startNanos = System.nanoTime();
+  private volatile boolean movesClientOff;
   private volatile @Nullable Admission admission;
   private volatile @Nullable Thread thread = Thread.currentThread();
   private volatile @Nullable Thread taskThread;
@@ -158,7 +159,11 @@ public final class RequestLifecycle
 
   @Override
   public boolean isClosing() {
-    return work.gate.isClosing();
+    // A response whose headers a standby has begun to change stays with that, even after a resume.
+    if (work.gate.movesClientsOff()) {
+      movesClientOff = true;
+    }
+    return movesClientOff;
   }
 
   @Override
@@ -174,7 +179,7 @@ public final class RequestLifecycle
   public void serve(HttpServletResponse original, FilterChain chain)
       throws IOException, ServletException {
     try {
-      if (work.gate.isClosing() && request.getHeader("Upgrade") == null) {
+      if (isClosing() && request.getHeader("Upgrade") == null) {
         response.beforeCommit();
       }
       firstWrapper = new TrackedResponse(original, response);
@@ -263,10 +268,7 @@ public final class RequestLifecycle
 
   /** The container commits the response next, unless an async thread has the response now. */
   private void dispatchEnding() {
-    if (work.gate.isClosing()
-        && ownsResponse()
-        && suspended() == null
-        && !request.isAsyncStarted()) {
+    if (isClosing() && ownsResponse() && suspended() == null && !request.isAsyncStarted()) {
       response.beforeCommit();
     }
   }
