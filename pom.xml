@@ -185,7 +185,7 @@
           <artifactId>maven-compiler-plugin</artifactId>
           <version>3.16.0</version>
           <configuration>
-            <!-- Join strings without invokedynamic: linking each call site costs a drain milliseconds. -->
+            <!-- Join strings without invokedynamic: linking its call sites would slow the start. -->
             <compilerArgs>
               <arg>-XDstringConcat=inline</arg>
             </compilerArgs>

@@ -3,13 +3,12 @@ package io.gracefulexit.admin;
 import io.gracefulexit.GracefulExitMXBean;
 import io.gracefulexit.drain.Trigger;
 import io.gracefulexit.execution.Log;
+import io.gracefulexit.execution.MBeans;
 import io.gracefulexit.membership.Control;
 import io.gracefulexit.text.Json;
-import java.lang.management.ManagementFactory;
+import io.gracefulexit.text.Printable;
 import java.time.Duration;
 import javax.management.JMException;
-import javax.management.MBeanServer;
-import javax.management.ObjectName;
 
 /** Shows the drain in JMX, and lets an operator start it there. */
 public final class Jmx implements GracefulExitMXBean {
@@ -26,19 +25,17 @@ public final class Jmx implements GracefulExitMXBean {
    * either is only logged.
    */
   public static Runnable register(Control control, Log log) {
-    MBeanServer server = ManagementFactory.getPlatformMBeanServer();
     try {
-      ObjectName name =
-          server.registerMBean(new Jmx(control), new ObjectName(NAME)).getObjectName();
+      MBeans.register(new Jmx(control), NAME);
       return () -> {
         try {
-          server.unregisterMBean(name);
-        } catch (JMException e) {
-          log.warn("Can't unregister " + NAME + ": " + e);
+          MBeans.unregister(NAME);
+        } catch (JMException | RuntimeException e) {
+          log.warn("Can't unregister " + NAME + ": " + Printable.of(e.toString()));
         }
       };
-    } catch (JMException e) {
-      log.warn("Can't register " + NAME + ": " + e);
+    } catch (JMException | RuntimeException e) {
+      log.warn("JMX won't show the drain. The cause: " + Printable.of(e.toString()));
       return () -> {};
     }
   }

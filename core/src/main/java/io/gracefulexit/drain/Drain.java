@@ -63,6 +63,7 @@ public final class Drain {
    */
   public Drain(
       Trigger trigger,
+      Countdown countdown,
       @Nullable List<Member> only,
       Roster roster,
       Options options,
@@ -74,9 +75,8 @@ public final class Drain {
     this.options = options;
     this.platform = platform;
     this.log = log;
-    this.deadlines = new Deadlines(options, platform);
-    this.exit =
-        new ProcessExit(ofProcess && options.get(Option.EXIT_PROCESS), deadlines, platform, log);
+    this.deadlines = countdown.deadlines;
+    this.exit = countdown.exit;
     Long deadline = deadlines.timeLeft() == null ? null : deadlines.began + deadlines.work;
     this.members =
         new ClaimedMembers(
@@ -166,8 +166,6 @@ public final class Drain {
   }
 
   private void awaitLoggingProgress(CompletableFuture<?> end) {
-    // The first status costs some 20 ms of class loading. Pay that now, not after the last request.
-    Status.of(members.list(), false);
     while (!deadlines.awaitUntil(
             end, Math.min(deadlines.work, deadlines.elapsed() + PROGRESS_EVERY))
         && deadlines.elapsed() < deadlines.work) {
@@ -243,7 +241,6 @@ public final class Drain {
    */
   public void start(Consumer<Boolean> beforeEnd) {
     try {
-      exit.setWatchdog();
       // Not a daemon: once the server has stopped, the JVM would exit by itself, with 0.
       platform.spawn("drain", false, () -> end(runOrReportFailure(), beforeEnd));
     } catch (OutOfMemoryError noThread) {

@@ -20,6 +20,7 @@ final class LogLines {
   static final String HUNG =
       "Still running after cleanupTimeout, in a shutdown hook or the cleanup; halting with exit code 1";
 
+  private static final String UNLESS = ", or with 1 if a shutdown hook throws or hangs";
   private static final int MOST_NAMED = 5;
 
   private LogLines() {}
@@ -98,11 +99,14 @@ final class LogLines {
     return last.cleanup().size() > logged.cleanup().size();
   }
 
-  /** The last line, unless a shutdown hook fails. */
+  /**
+   * The last line, unless a shutdown hook fails. Loggers close their files in hooks of their own,
+   * so this line must stay true in a file that can no longer take a correction.
+   */
   static void exiting(Report report, boolean withCode, Log log) {
     String line =
         withCode
-            ? "Exiting with exit code " + report.exitCode()
+            ? "Exiting with exit code " + report.exitCode() + (report.exitCode() == 0 ? UNLESS : "")
             : "The JVM was exiting already, and keeps the code of that exit";
     if (report.outcome() == Report.Outcome.CLEAN) {
       log.info(line);

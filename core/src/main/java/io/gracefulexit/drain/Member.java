@@ -22,6 +22,12 @@ public interface Member {
   /** Makes this member the leader, whose options decide the signals, the deadline and the exit. */
   void lead();
 
+  /**
+   * Does as {@link #lead}, while the leader before it still has its signal handlers and its
+   * shutdown hook, so that no signal falls between the two. Releases before 1.2.0 lack this method.
+   */
+  void succeed();
+
   /** Asks this member, as the leader, to start the drain of the whole process. */
   void trigger(Trigger trigger, boolean force);
 

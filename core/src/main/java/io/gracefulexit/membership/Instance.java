@@ -73,6 +73,23 @@ public final class Instance implements GracefulExit {
   }
 
   /**
+   * Settles which of two instances drains a server that both were installed on: the one that a
+   * framework manages, which adopts the other.
+   *
+   * @return true if this instance does, and false if the earlier one stays
+   * @throws IllegalStateException if a framework manages neither
+   */
+  public boolean replacesOnServer(Instance earlier) {
+    if (earlier.adopt(this)) {
+      return false;
+    }
+    if (!adopt(earlier)) {
+      throw new IllegalStateException("graceful-exit: this server has it already");
+    }
+    return true;
+  }
+
+  /**
    * Makes an instance that the application installed by hand a part of this one, which then keeps
    * its callback, listeners and resources. Returns false unless a framework manages this instance.
    */
@@ -111,6 +128,11 @@ public final class Instance implements GracefulExit {
   @Override
   public CompletableFuture<Report> force() {
     return trigger(Trigger.of("GracefulExit.force()", 0), true);
+  }
+
+  /** Starts the drain of the process for a signal that came before this instance could take it. */
+  public void drainFor(String signal) {
+    membership.drainProcess(Trigger.of(signal, 0), false);
   }
 
   private CompletableFuture<Report> trigger(Trigger trigger, boolean force) {

@@ -1,7 +1,10 @@
 package io.gracefulexit.membership;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.gracefulexit.Report;
+import io.gracefulexit.drain.Countdown;
 import io.gracefulexit.drain.Drain;
+import io.gracefulexit.drain.Member;
 import io.gracefulexit.drain.Status;
 import io.gracefulexit.drain.Trigger;
 import io.gracefulexit.options.Option;
@@ -28,6 +31,12 @@ final class Leader implements Control {
   private final Runnable leave;
   private volatile Optional<SharedProcess.Binding> binding = Optional.empty();
   private volatile @Nullable Drain drain;
+  private volatile boolean resigned;
+
+  @GuardedBy("this")
+  private @Nullable Countdown countdown;
+
+  @GuardedBy("this")
   private @Nullable Long firstSignal;
 
   /** Used inside {@link Membership#exclusively}. */
@@ -55,6 +64,7 @@ final class Leader implements Control {
    * member's start fails.
    */
   void takeTriggers() {
+    resigned = false;
     binding = Optional.of(process.bind(options, this, membership.log));
   }
 
@@ -77,21 +87,49 @@ final class Leader implements Control {
     return state != State.IDLE;
   }
 
-  void resign() {
+  /** Gives the triggers to the successor, or back to the JVM if there is none. */
+  void resign(@Nullable Member successor) {
     Optional<SharedProcess.Binding> held = binding;
     binding = Optional.empty();
-    held.ifPresent(SharedProcess.Binding::release);
+    resigned = held.isPresent();
+    boolean succeeded;
+    try {
+      held.ifPresent(SharedProcess.Binding::makeWay);
+      succeeded = successor == null || succeed(successor);
+    } finally {
+      held.ifPresent(SharedProcess.Binding::release);
+    }
+    if (successor != null && !succeeded) {
+      successor.lead();
+    }
+  }
+
+  private static boolean succeed(Member successor) {
+    try {
+      successor.succeed();
+      return true;
+    } catch (UnsupportedOperationException olderRelease) {
+      return false;
+    }
+  }
+
+  private synchronized Countdown countdown() {
+    if (countdown == null) {
+      countdown = new Countdown(true, options, process, membership.log);
+    }
+    return countdown;
   }
 
   /** Starts the drain of the process. The first trigger wins, and later ones get its drain. */
   Drain start(Trigger trigger, boolean force) {
+    Countdown begun = countdown();
     return membership.exclusively(
         () -> {
           Drain earlier = drain;
           Drain running =
               earlier != null
                   ? earlier
-                  : new Drain(trigger, null, membership, options, process, membership.log);
+                  : new Drain(trigger, begun, null, membership, options, process, membership.log);
           drain = running;
           // Force comes before the start, or a drain with no work could already be over, and clean.
           if (force) {
@@ -137,10 +175,25 @@ final class Leader implements Control {
   @Override
   public void signal(String name) {
     boolean second = isSecondSignal();
-    Drain running = start(Trigger.of(name, 0), false);
-    if (second && options.get(Option.EXIT_ON_DOUBLE)) {
-      running.abort("A second signal, " + name);
+    Trigger trigger = Trigger.of(name, 0);
+    if (!resigned) {
+      countdown();
     }
+    Optional<Drain> running =
+        membership.exclusively(
+            () -> passesOn(trigger) ? Optional.empty() : Optional.of(start(trigger, false)));
+    if (second && options.get(Option.EXIT_ON_DOUBLE)) {
+      running.ifPresent(own -> own.abort("A second signal, " + name));
+    }
+  }
+
+  /** A signal that came while this leader was leaving belongs to its successor. */
+  private boolean passesOn(Trigger trigger) {
+    List<Member> members = resigned ? membership.members() : List.of();
+    if (!members.isEmpty()) {
+      members.get(0).trigger(trigger, false);
+    }
+    return !members.isEmpty();
   }
 
   private synchronized boolean isSecondSignal() {

@@ -132,6 +132,11 @@ final class LocalMember implements Member {
   }
 
   @Override
+  public void succeed() {
+    leader.takeOver();
+  }
+
+  @Override
   public void trigger(Trigger trigger, boolean force) {
     leader.start(trigger, force);
   }

@@ -4,6 +4,7 @@ import io.gracefulexit.Participant;
 import io.gracefulexit.Phase;
 import io.gracefulexit.application.FrameworkStop;
 import io.gracefulexit.application.Registrations;
+import io.gracefulexit.drain.Countdown;
 import io.gracefulexit.drain.Drain;
 import io.gracefulexit.drain.Member;
 import io.gracefulexit.drain.Roster;
@@ -201,7 +202,7 @@ final class Membership implements Roster {
         member =
             new LocalMember(this, options.withoutCallback(), id, Registrations.none(process, log));
         member.hosts.add(host);
-        process.add(member);
+        process.add(member, log);
       }
       host.stopsAs(member);
       member.framework.serverStops();
@@ -222,7 +223,8 @@ final class Membership implements Roster {
       outer.hosts.forEach(host -> ids.add(host.id()));
       List<Member> only = new ArrayList<>(List.of(outer));
       members().stream().filter(member -> ids.contains(member.parent())).forEach(only::add);
-      new Drain(trigger, only, this, options, process, log).start(exiting -> {});
+      Countdown countdown = new Countdown(false, options, process, log);
+      new Drain(trigger, countdown, only, this, options, process, log).start(exiting -> {});
       return true;
     }
   }
@@ -240,10 +242,7 @@ final class Membership implements Roster {
       try {
         boolean led = members().indexOf(member) == 0;
         process.remove(member);
-        member.leader.resign();
-        if (led && !members().isEmpty()) {
-          leader().lead();
-        }
+        member.leader.resign(led && !members().isEmpty() ? leader() : null);
       } catch (RuntimeException e) {
         log.warn("The next instance could not take over: " + Printable.of(e.toString()));
       }
@@ -267,7 +266,7 @@ final class Membership implements Roster {
     if (member.isClaimed() || earlier.contains(member)) {
       return false;
     }
-    process.add(member);
+    process.add(member, log);
     options.warnings().forEach(log::warn);
     try {
       if (earlier.isEmpty()) {

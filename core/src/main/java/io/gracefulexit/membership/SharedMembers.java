@@ -1,21 +1,23 @@
 package io.gracefulexit.membership;
 
 import io.gracefulexit.drain.Member;
-import java.lang.management.ManagementFactory;
+import io.gracefulexit.execution.Log;
+import io.gracefulexit.execution.MBeans;
+import io.gracefulexit.text.Printable;
 import java.lang.reflect.InvocationHandler;
 import java.util.Collections;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.WeakHashMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Future;
 import java.util.function.Consumer;
-import javax.management.InstanceNotFoundException;
 import javax.management.JMException;
-import javax.management.MBeanServer;
 import javax.management.ObjectName;
 import javax.management.StandardMBean;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The members of the JVM's one drain, whichever class loader each came from.
@@ -29,6 +31,9 @@ public final class SharedMembers {
 
   /** The class through which a copy of release 1.0.0 is called. */
   private static final String FIRST_BRIDGE = "io.gracefulexit.process.Bridge";
+
+  /** The members of this copy, where the MBean server refuses the shared list. */
+  private static final List<InvocationHandler> UNSHARED = new CopyOnWriteArrayList<>();
 
   private final Consumer<Class<?>> preload;
   private final Set<Class<?>> preloaded =
@@ -52,47 +57,59 @@ public final class SharedMembers {
     return shared.stream().map(Bridge::memberOf).toList();
   }
 
-  public void add(Member member) {
-    List<InvocationHandler> shared = shared();
-    if (shared.isEmpty()) {
-      try {
-        server()
-            .registerMBean(
-                new StandardMBean(CompletableFuture.completedFuture(shared), Future.class),
-                new ObjectName(NAME));
-      } catch (JMException e) {
-        throw new IllegalStateException("graceful-exit: can't register " + NAME, e);
-      }
+  public void add(Member member, Log log) {
+    List<InvocationHandler> shared = find();
+    if (shared == null) {
+      shared = publish(log);
     }
     shared.add(new Bridge(member));
   }
 
+  private static List<InvocationHandler> publish(Log log) {
+    try {
+      List<InvocationHandler> shared = new CopyOnWriteArrayList<>();
+      MBeans.register(
+          new StandardMBean(CompletableFuture.completedFuture(shared), Future.class), NAME);
+      // A guarded server may take the bean, and still refuse every call of it.
+      return read();
+    } catch (JMException | RuntimeException e) {
+      log.warn(
+          "The MBean server refuses the list that joins the applications of a JVM in one drain, so this application drains by itself. The cause: "
+              + Printable.of(e.toString()));
+      return UNSHARED;
+    }
+  }
+
   public void remove(Member member) {
     List<InvocationHandler> shared = shared();
+    boolean published = UNSHARED.isEmpty();
     // Bridges of other copies are in the list too, and are never the one to remove.
     boolean removed =
         shared.removeIf(handler -> handler instanceof Bridge own && own.member.equals(member));
-    if (removed && shared.isEmpty()) {
+    if (removed && shared.isEmpty() && published) {
       try {
-        server().unregisterMBean(new ObjectName(NAME));
-      } catch (JMException e) {
-        throw new IllegalStateException("graceful-exit: can't unregister " + NAME, e);
+        MBeans.unregister(NAME);
+      } catch (JMException | RuntimeException refused) {
+        // The empty list stays, and serves the next member.
       }
     }
   }
 
-  @SuppressWarnings("unchecked") // Every copy registers the same type.
   private static List<InvocationHandler> shared() {
+    return Objects.requireNonNullElse(find(), UNSHARED);
+  }
+
+  private static @Nullable List<InvocationHandler> find() {
     try {
-      return (List<InvocationHandler>) server().invoke(new ObjectName(NAME), "get", null, null);
-    } catch (InstanceNotFoundException e) {
-      return new CopyOnWriteArrayList<>();
-    } catch (JMException e) {
-      throw new IllegalStateException("graceful-exit: can't read " + NAME, e);
+      return UNSHARED.isEmpty() ? read() : UNSHARED;
+    } catch (JMException | RuntimeException absentOrRefused) {
+      return null;
     }
   }
 
-  private static MBeanServer server() {
-    return ManagementFactory.getPlatformMBeanServer();
+  @SuppressWarnings("unchecked") // Every copy registers the same type.
+  private static List<InvocationHandler> read() throws JMException {
+    return (List<InvocationHandler>)
+        MBeans.server().invoke(new ObjectName(NAME), "get", null, null);
   }
 }

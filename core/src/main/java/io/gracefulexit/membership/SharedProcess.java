@@ -11,7 +11,8 @@ public interface SharedProcess extends Platform {
   /** Every started instance in the process, oldest first. Only {@link Membership} changes it. */
   List<Member> members();
 
-  void add(Member member);
+  /** Adds the member. The log gets a warning if other copies of the library can't see it. */
+  void add(Member member, Log log);
 
   void remove(Member member);
 
@@ -22,6 +23,12 @@ public interface SharedProcess extends Platform {
   interface Binding {
     /** Finishes what must be done before the exit, but keeps the signals. */
     void beforeExit();
+
+    /**
+     * Gives back what a successor can't take while it is held, and lets that successor replace the
+     * signal handlers.
+     */
+    default void makeWay() {}
 
     /** Gives everything back. */
     void release();

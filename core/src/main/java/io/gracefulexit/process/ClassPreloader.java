@@ -52,7 +52,7 @@ public final class ClassPreloader {
   }
 
   private static void load(@Nullable ClassLoader loader, Stream<String> roots) {
-    if (loader == null || loader.equals(ClassLoader.getSystemClassLoader())) {
+    if (loader == null || lastsAsLongAsTheJvm(loader)) {
       return;
     }
     Queue<String> names =
@@ -69,6 +69,12 @@ public final class ClassPreloader {
         // It belongs to an API that this runtime lacks, so the exit can't need it either.
       }
     }
+  }
+
+  /** The second is the loader of an executable jar, which Spring Boot never closes. */
+  private static boolean lastsAsLongAsTheJvm(ClassLoader loader) {
+    return loader.equals(ClassLoader.getSystemClassLoader())
+        || loader.getClass().getName().startsWith("org.springframework.boot.loader.");
   }
 
   /** A class file has each name as plain text. A match that is no class's name fails to load. */

@@ -8,7 +8,9 @@ import io.gracefulexit.membership.SharedMembers;
 import io.gracefulexit.membership.SharedProcess;
 import io.gracefulexit.options.Options;
 import java.security.PrivilegedAction;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
@@ -17,18 +19,35 @@ import java.util.function.Consumer;
 
 /** The real clock, threads and exit. */
 public final class Jvm implements SharedProcess {
-  static {
-    ClassPreloader.loadAllUsedBy(Jvm.class, Instance.class);
+  /** Its initialization loads what the exit needs, once for each copy of the library. */
+  private static final class Preloaded {
+    static {
+      ClassPreloader.loadAllUsedBy(Jvm.class, Instance.class);
+    }
+
+    static void ensure() {}
   }
 
   private final SharedMembers members;
   private final ExitHooks hooks;
 
+  /** For a library that may be part of a WAR, whose class loader can close before the exit. */
   public Jvm() {
+    this(true);
+  }
+
+  /** For a library that is installed in a server, whose class loader lasts as long as the JVM. */
+  public static Jvm ofServer() {
+    return new Jvm(false);
+  }
+
+  private Jvm(boolean loaderMayClose) {
     JdkModules.require("java.management", "javax.management.MBeanServer", "this library");
     members = new SharedMembers(ClassPreloader::loadCopyOf);
     hooks = new ExitHooks();
-    Rehearsal.runOnce();
+    if (loaderMayClose) {
+      Preloaded.ensure();
+    }
   }
 
   @Override
@@ -111,13 +130,30 @@ public final class Jvm implements SharedProcess {
   }
 
   @Override
-  public void add(Member member) {
-    members.add(member);
+  public void add(Member member, Log log) {
+    members.add(member, log);
   }
 
   @Override
   public void remove(Member member) {
     members.remove(member);
+  }
+
+  /**
+   * Handles the signals until an instance takes them, or until the result is run. A signal that the
+   * JVM won't give up is left out, and the instance reports it.
+   */
+  public Runnable handleUntilStart(List<String> signals, Consumer<String> onSignal) {
+    List<Signals.Handler> handlers = new ArrayList<>();
+    for (String signal : signals) {
+      try {
+        Optional.ofNullable(Signals.handle(signal, onSignal)).ifPresent(handlers::add);
+      } catch (UnsupportedOperationException kept) {
+        // The instance meets the same refusal.
+      }
+    }
+    handlers.forEach(Signals.Handler::makeWay);
+    return () -> handlers.forEach(Signals.Handler::release);
   }
 
   /**

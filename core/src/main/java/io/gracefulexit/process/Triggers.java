@@ -16,7 +16,12 @@ import org.jspecify.annotations.Nullable;
 /** Everything in the JVM that can start the drain from outside, held by the leader alone. */
 final class Triggers implements SharedProcess.Binding {
   private final @Nullable AdminPort admin;
+  private final List<Signals.Handler> signals = new ArrayList<>();
+
+  /** Undoes what only one leader at a time can have. */
   private final List<Runnable> undo = new ArrayList<>();
+
+  private Runnable removeHook = () -> {};
 
   /** If this throws, it has left nothing behind. */
   Triggers(Options options, Control control, Log log, ExitHooks hooks) {
@@ -35,7 +40,7 @@ final class Triggers implements SharedProcess.Binding {
   }
 
   private void install(Options options, Control control, Log log, ExitHooks hooks) {
-    undo.add(hooks.install(control));
+    removeHook = hooks.install(control);
     undo.add(Jmx.register(control, log));
     if (options.get(Option.CAPTURE_EXCEPTIONS)) {
       undo.add(UncaughtExceptions.capture(control));
@@ -43,9 +48,9 @@ final class Triggers implements SharedProcess.Binding {
     List<String> handled = new ArrayList<>();
     for (String signal : options.get(Option.SIGNALS)) {
       try {
-        Runnable restore = Signals.handle(signal, control::signal);
-        if (restore != null) {
-          undo.add(restore);
+        Signals.Handler handler = Signals.handle(signal, control::signal);
+        if (handler != null) {
+          signals.add(handler);
           handled.add("SIG" + signal);
         } else if (!signal.equals("INT") || options.isSet(Option.SIGNALS)) {
           // A shell starts every background job with SIGINT ignored, which is worth no warning.
@@ -92,8 +97,17 @@ final class Triggers implements SharedProcess.Binding {
   }
 
   @Override
-  public void release() {
+  public void makeWay() {
     beforeExit();
     undo.forEach(Runnable::run);
+    undo.clear();
+    signals.forEach(Signals.Handler::makeWay);
+  }
+
+  @Override
+  public void release() {
+    makeWay();
+    removeHook.run();
+    signals.forEach(Signals.Handler::release);
   }
 }

@@ -6,6 +6,7 @@ import io.gracefulexit.host.Attachment;
 import io.gracefulexit.membership.Instance;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -70,6 +71,11 @@ public final class Applications {
 
   void serverStarted() {
     serverStarted = true;
+  }
+
+  /** The threads that are starting an application now. */
+  Stream<Thread> starters() {
+    return starts.values().stream().map(Start::thread);
   }
 
   void abandonStart(Thread thread) {

@@ -3,9 +3,12 @@ package io.gracefulexit.server;
 import static io.gracefulexit.execution.Steps.each;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.gracefulexit.Phase;
+import io.gracefulexit.connection.TrackedConnection;
 import io.gracefulexit.connection.TrackedConnector;
 import io.gracefulexit.execution.DaemonThreads;
+import io.gracefulexit.execution.Locks;
 import io.gracefulexit.host.Attachment;
 import io.gracefulexit.host.Host;
 import io.gracefulexit.host.InFlight;
@@ -25,6 +28,7 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -47,6 +51,8 @@ public abstract class ServerHost implements Host {
   private final Set<TrackedConnector> drained = ConcurrentHashMap.newKeySet();
   private volatile List<TrackedConnector> paused = List.of();
   private volatile long leftOnExempt;
+
+  @GuardedBy("this")
   private boolean prepared;
 
   /**
@@ -288,9 +294,26 @@ public abstract class ServerHost implements Host {
   @Override
   public final CompletableFuture<?> stop() {
     if (!stopBegan && !startAbandoned) {
-      DaemonThreads.named("stop").newThread(this::stopOrFail).start();
+      Thread stopper = DaemonThreads.named("stop").newThread(this::stopOrFail);
+      stopper.start();
+      if (attachment != null && attachment.nanosToDeadline() == 0) {
+        giveUpBehindAStart(stopper, attachment);
+      }
     }
     return stopped;
+  }
+
+  /**
+   * A start that has outlasted the deadline holds the lock of the server or of its application. The
+   * stop gets as far as that lock, and the start is not waited for a second time.
+   */
+  private void giveUpBehindAStart(Thread stopper, Attachment attached) {
+    Stream<Thread> starters = started.isDone() ? applications.starters() : Stream.of(starter);
+    if (starters.anyMatch(each -> Locks.isBlockedBy(stopper, each))) {
+      stopped.completeExceptionally(new IllegalStateException("It can't stop until a start ends"));
+    } else if (!stopped.isDone()) {
+      attached.after(TrackedConnection.LOOK_AGAIN, () -> giveUpBehindAStart(stopper, attached));
+    }
   }
 
   private void stopOrFail() {

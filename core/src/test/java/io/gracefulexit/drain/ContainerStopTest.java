@@ -231,7 +231,7 @@ class ContainerStopTest extends Simulation {
     exit.drain();
     platform.runToTheEnd();
     assertThat(exit.phase(), is(Phase.SERVING));
-    assertThat(platform.bindings, contains("bind", "release", "bind"));
+    assertThat(platform.bindings, contains("bind", "bind", "release"));
   }
 
   @Test

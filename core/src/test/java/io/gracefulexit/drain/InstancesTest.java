@@ -50,7 +50,7 @@ class InstancesTest extends Simulation {
     next.request("/stuck");
     platform.at(0, leader::stopItself);
     platform.runUntil(10);
-    assertThat(platform.bindings, contains("bind", "release", "bind"));
+    assertThat(platform.bindings, contains("bind", "bind", "release"));
     assertThat(platform.control.status().ready(), is(true));
     signalAt(100);
     assertEnds("exit 1 at 1110ms");
@@ -256,7 +256,8 @@ class InstancesTest extends Simulation {
     platform.add(
         (Member)
             Proxy.newProxyInstance(
-                Member.class.getClassLoader(), new Class<?>[] {Member.class}, handler));
+                Member.class.getClassLoader(), new Class<?>[] {Member.class}, handler),
+        null);
   }
 
   private FakeHost coveredFilter(Instance application) {

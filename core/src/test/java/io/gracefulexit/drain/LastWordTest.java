@@ -20,7 +20,7 @@ class LastWordTest extends Simulation {
     server();
     signalAt(0);
     assertEnds("exit 0 at 10ms");
-    assertThat(lastLine(), endsWith("exit code 0"));
+    assertThat(lastLine(), endsWith("exit code 0, or with 1 if a shutdown hook throws or hangs"));
   }
 
   @Test

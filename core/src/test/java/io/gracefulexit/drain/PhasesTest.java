@@ -65,7 +65,7 @@ class PhasesTest extends Simulation {
             "INFO EXITED (SIGTERM): clean, exit code 0; requests: 1 finished, 0 last, 0 rejected,"
                 + " 0 cut; DELAYING 2s, DRAINING 500ms, CLEANING_UP 300ms",
             "INFO   cleanup: server, 300ms",
-            "INFO Exiting with exit code 0"));
+            "INFO Exiting with exit code 0, or with 1 if a shutdown hook throws or hangs"));
   }
 
   @Test

@@ -221,7 +221,7 @@ final class VirtualPlatform implements SharedProcess, AutoCloseable {
   }
 
   @Override
-  public void add(Member member) {
+  public void add(Member member, Log log) {
     members.add(member);
   }
 
@@ -248,7 +248,7 @@ final class VirtualPlatform implements SharedProcess, AutoCloseable {
 
       @Override
       public void release() {
-        control = null;
+        control = leader.equals(control) ? null : control;
         bindings.add("release");
       }
     };

@@ -11,6 +11,7 @@ import static org.hamcrest.Matchers.not;
 import static org.hamcrest.Matchers.stringContainsInOrder;
 
 import io.gracefulexit.GracefulExit;
+import io.gracefulexit.process.worker.OddHost;
 import io.gracefulexit.process.worker.Worker;
 import io.gracefulexit.testkit.Build;
 import io.gracefulexit.testkit.ServerProcess;
@@ -128,8 +129,68 @@ class RealProcessTest {
       signal("TERM");
     }
     assertThat(exitCode(), is(1));
-    assertThat(log(), stringContainsInOrder("\"the application's hook\"", "Worker.hang"));
+    assertThat(
+        log(),
+        stringContainsInOrder(
+            "\"the application's hook\" (" + Worker.class.getName() + ")", "Worker.hang"));
     assertThat(log().strip(), endsWith("exit code 1"));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"new", "prepared"})
+  void aHookThatJoinsAHelperWhichThrowsGoesOnAtOnce(String kind) throws Exception {
+    option("cleanupTimeout=100s").start("hook joins a " + kind + " helper").signal("TERM");
+    assertThat(exitCode(), is(0));
+    assertThat(out(), hasItems("earlier handler helper broke", "flushed"));
+    assertThat(log(), not(containsString("exit code 1")));
+  }
+
+  @Test
+  void aHookThatThrowsWaitsForADaemonHookAndNotForAThreadThatAHookLeft() throws Exception {
+    option("cleanupTimeout=100s").start("hook throws", "slow daemon hook", "hook leaves a thread");
+    signal("TERM");
+    assertThat(exitCode(), is(1));
+    assertThat(out(), hasItem("flushed"));
+    assertThat(log().strip(), endsWith("hook broke; exit code 1"));
+  }
+
+  @Test
+  void aJmxListenerThatHangsHoldsUpNoStartNoStopAndNoDrain() throws Exception {
+    start("JMX listener hangs").signal("TERM");
+    assertThat(exitCode(), is(0));
+    assertThat(out(), hasItems("job done", "pool closed"));
+  }
+
+  @Test
+  void theProcessGoesThoughTheRostersLockNeverComesFree() throws Exception {
+    option("suicideTimeout=200ms").option("cleanupTimeout=1s").start("lock is never free");
+    signal("TERM");
+    assertThat(exitCode(), is(1));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"registerMBean", "invoke"})
+  void itDrainsByItselfWhereTheMBeanServerRefuses(String method) throws Exception {
+    jvm.add("-Djavax.management.builder.initial=" + OddHost.Guarded.class.getName());
+    jvm.add("-Drefused=" + method);
+    start().signal("TERM");
+    assertThat(exitCode(), is(0));
+    assertThat(out(), hasItems("job done", "pool closed"));
+    assertThat(log(), stringContainsInOrder("drains by itself", "Access denied"));
+  }
+
+  @Test
+  void aSignalThatComesAsTheLeaderLeavesDrainsItsSuccessor() throws Exception {
+    jvm.add("-Djavax.management.builder.initial=" + OddHost.Guarded.class.getName());
+    launch("leader leaves in a signal");
+    assertThat(exitCode(), is(0));
+    assertThat(out(), hasItems("job done", "pool closed", "callback SIGTERM 0"));
+  }
+
+  @Test
+  void afterTwoLeadersTheSignalIsTheJvmsAgain() throws Exception {
+    start("leader leaves", "main closes").signal("TERM");
+    assertThat(exitCode(), is(143));
   }
 
   @Test

@@ -46,18 +46,12 @@ final class ContextWatcher implements Container.Listener, LifeCycle.Listener {
    * new context.
    */
   void stopStrays() {
-    for (ContextHandler context : startedInDrain) {
-      LifeCycle.stop(context);
-    }
+    startedInDrain.forEach(context -> LifeCycle.stop(context));
   }
 
   void unwatch() {
-    for (Container container : watched) {
-      container.removeEventListener(this);
-    }
-    for (Runnable change : undo) {
-      change.run();
-    }
+    watched.forEach(container -> container.removeEventListener(this));
+    undo.forEach(Runnable::run);
   }
 
   @Override

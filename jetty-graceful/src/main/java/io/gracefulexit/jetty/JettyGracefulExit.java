@@ -44,7 +44,7 @@ public final class JettyGracefulExit {
     try {
       JettyVersion.check();
       ServerLifeCycle.install(
-          server, new Instance(ModuleOptions.read(options), new Jvm(), null), true);
+          server, new Instance(ModuleOptions.read(options), Jvm.ofServer(), null), true);
     } catch (IllegalArgumentException | IllegalStateException e) {
       // Jetty prints the message only after a dump of the XML file and a stack trace.
       System.err.println(e.getMessage());

@@ -12,10 +12,7 @@ import org.eclipse.jetty.util.component.Dumpable;
 import org.eclipse.jetty.util.component.LifeCycle;
 import org.jspecify.annotations.Nullable;
 
-/**
- * The bean on a server. It makes a {@link JettyHost} at each start, and follows the stop. The stop
- * avoids lambdas, each of which would cost the exit a third of a millisecond to link.
- */
+/** The bean on a server. It makes a {@link JettyHost} at each start, and follows the stop. */
 final class ServerLifeCycle implements LifeCycle.Listener, Dumpable {
   private final Server server;
   private final Instance instance;
@@ -35,11 +32,8 @@ final class ServerLifeCycle implements LifeCycle.Listener, Dumpable {
     }
     ServerLifeCycle earlier = server.getBean(ServerLifeCycle.class);
     if (earlier != null) {
-      if (earlier.instance.adopt(instance)) {
+      if (!instance.replacesOnServer(earlier.instance)) {
         return;
-      }
-      if (!instance.adopt(earlier.instance)) {
-        throw new IllegalStateException("graceful-exit: this server has it already");
       }
       server.removeBean(earlier);
     }
@@ -71,10 +65,7 @@ final class ServerLifeCycle implements LifeCycle.Listener, Dumpable {
 
   @Override
   public void lifeCycleStopping(LifeCycle event) {
-    Optional<JettyHost> current = host;
-    if (current.isPresent()) {
-      current.get().stopping();
-    }
+    host.ifPresent(JettyHost::stopping);
   }
 
   @Override
@@ -90,9 +81,7 @@ final class ServerLifeCycle implements LifeCycle.Listener, Dumpable {
   private void end(@Nullable Throwable failure) {
     Optional<JettyHost> last = host;
     host = Optional.empty();
-    if (last.isPresent()) {
-      last.get().ended(failure);
-    }
+    last.ifPresent(ending -> ending.ended(failure));
   }
 
   @Override

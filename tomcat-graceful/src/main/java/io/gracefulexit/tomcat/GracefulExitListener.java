@@ -57,7 +57,7 @@ public final class GracefulExitListener implements LifecycleListener, SetPropert
   private synchronized ServerLifecycle lifecycle() {
     if (lifecycle == null) {
       lifecycle =
-          new ServerLifecycle(new Instance(Options.read("", options), new Jvm(), null), true);
+          new ServerLifecycle(new Instance(Options.read("", options), Jvm.ofServer(), null), true);
     }
     return lifecycle;
   }

@@ -27,15 +27,13 @@ final class ServerLifecycle implements LifecycleListener {
     this.instanceForEachApplication = instanceForEachApplication;
   }
 
-  /** If the starter and the application both install, the starter's instance takes in the other. */
   static void install(Server server, Instance instance) {
     for (LifecycleListener listener : server.findLifecycleListeners()) {
       if (listener instanceof ServerLifecycle earlier) {
-        if (earlier.instance.adopt(instance)) {
+        if (!instance.replacesOnServer(earlier.instance)) {
           return;
-        } else if (instance.adopt(earlier.instance)) {
-          server.removeLifecycleListener(earlier);
         }
+        server.removeLifecycleListener(earlier);
       }
     }
     refuseSecond(server, 0);

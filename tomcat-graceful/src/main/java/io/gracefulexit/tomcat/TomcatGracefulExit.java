@@ -9,6 +9,16 @@ public final class TomcatGracefulExit {
   private TomcatGracefulExit() {}
 
   /**
+   * Installs a new instance with the default options. See {@link #install(Server, GracefulExit)}.
+   *
+   * @throws IllegalArgumentException if a system property or environment variable has a bad option
+   * @since 1.2.0
+   */
+  public static GracefulExit install(Server server) {
+    return install(server, GracefulExit.builder().build());
+  }
+
+  /**
    * Installs the instance, before the server starts. From each start on, a trigger drains the
    * server and then stops it, and {@code Server.stop()} drains it first. Several servers may share
    * one instance.

@@ -47,6 +47,7 @@ public final class Worker {
                 },
                 "the application's hook"));
 
+    OddHost.arrange(traits);
     Resources resources = Resources.inOrder();
     resources.addStarted(
         "pool",
@@ -65,6 +66,7 @@ public final class Worker {
             misbehave(traits, "listener");
           }
         });
+    OddHost.afterStart(traits);
     if (traits.contains("main closes")) {
       exit.close();
     }
