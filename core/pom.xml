@@ -23,6 +23,12 @@
       <artifactId>jqwik</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>com.fasterxml.jackson.core</groupId>
+      <artifactId>jackson-databind</artifactId>
+      <version>2.21.4</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>
@@ -41,7 +47,7 @@
         <artifactId>maven-javadoc-plugin</artifactId>
         <configuration>
           <!-- Exported to the adapters alone, and not API. -->
-          <excludePackageNames>*.connection:*.delivery:*.eventstream:*.execution:*.host:*.membership:*.options:*.process:*.server:*.text:*.websocket</excludePackageNames>
+          <excludePackageNames>*.connection:*.delivery:*.eventstream:*.execution:*.host:*.membership:*.metrics:*.options:*.process:*.server:*.text:*.websocket</excludePackageNames>
         </configuration>
       </plugin>
     </plugins>

@@ -56,6 +56,36 @@ public interface GracefulExit extends AutoCloseable {
   CompletableFuture<Report> force();
 
   /**
+   * Takes the process out of service, and leaves it running in {@code SERVING}. Readiness fails,
+   * every request is still served, and clients are moved off as in a drain. This does not wait for
+   * requests, so a request may call it. It does nothing on standby or during a drain.
+   *
+   * @since 1.2.0
+   */
+  default void standby() {
+    throw new UnsupportedOperationException("standby");
+  }
+
+  /**
+   * Puts the process back in service. It does nothing if the process is not on standby.
+   *
+   * @throws IllegalStateException if the drain has begun
+   * @since 1.2.0
+   */
+  default void resume() {
+    throw new UnsupportedOperationException("resume");
+  }
+
+  /**
+   * Returns whether the process is on standby, or was when its drain began.
+   *
+   * @since 1.2.0
+   */
+  default boolean isStandby() {
+    return false;
+  }
+
+  /**
    * Tells the listener of each phase after {@code SERVING}, in order, on a thread of the drain.
    * WebSockets and event streams are closed only once every listener has returned from {@code
    * DRAINING}, so it can send them a last message. A listener added during a drain first hears the

@@ -19,4 +19,32 @@ public interface GracefulExitMXBean {
 
   /** Starts the drain, as a signal does, and returns at once. */
   void drain();
+
+  /**
+   * Returns whether the process is on standby.
+   *
+   * @since 1.2.0
+   */
+  default boolean isStandby() {
+    return false;
+  }
+
+  /**
+   * Does as {@link GracefulExit#standby}.
+   *
+   * @since 1.2.0
+   */
+  default void standby() {
+    throw new UnsupportedOperationException("standby");
+  }
+
+  /**
+   * Does as {@link GracefulExit#resume}.
+   *
+   * @throws IllegalStateException if the drain has begun
+   * @since 1.2.0
+   */
+  default void resume() {
+    throw new UnsupportedOperationException("resume");
+  }
 }

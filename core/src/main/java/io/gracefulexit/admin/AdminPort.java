@@ -5,22 +5,41 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
 import io.gracefulexit.Report;
+import io.gracefulexit.drain.Status;
 import io.gracefulexit.drain.Trigger;
 import io.gracefulexit.host.Reply;
 import io.gracefulexit.membership.Control;
+import io.gracefulexit.metrics.Metrics;
 import io.gracefulexit.text.Json;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /** The admin port. It is the JDK's server, so that it answers while the container stops. */
 public final class AdminPort {
   private static final Map<String, String> METHODS =
-      Map.of("/ready", "GET", "/status", "GET", "/shutdown", "POST");
+      Map.of(
+          "/ready",
+          "GET",
+          "/status",
+          "GET",
+          "/metrics",
+          "GET",
+          "/standby",
+          "POST",
+          "/resume",
+          "POST",
+          "/shutdown",
+          "POST");
+
+  private static final Duration LOOK_AGAIN = Duration.ofMillis(50);
+  private static final String PROMETHEUS_TEXT = "text/plain; version=0.0.4; charset=utf-8";
 
   private final HttpServer server;
   private final Guard guard;
@@ -96,6 +115,22 @@ public final class AdminPort {
     }
   }
 
+  /** Gives those callers their moment, and goes on answering others for this long. */
+  public void closeAfter(Duration time) {
+    callers.awaitAnswers();
+    Callers.THREADS
+        .newThread(
+            () -> {
+              try {
+                Thread.sleep(time.toMillis());
+              } catch (InterruptedException e) {
+                Thread.currentThread().interrupt();
+              }
+              close();
+            })
+        .start();
+  }
+
   private void handle(HttpExchange exchange) throws IOException {
     try (exchange) {
       Reply reply = answer(exchange);
@@ -118,7 +153,8 @@ public final class AdminPort {
     }
     String allowed = METHODS.get(path);
     if (allowed == null) {
-      return Reply.text(404, "The paths are /ready, /status and /shutdown.");
+      return Reply.text(
+          404, "The paths are /ready, /status, /metrics, /standby, /resume and /shutdown.");
     }
     String method = exchange.getRequestMethod();
     if (!allowed.equals(method.equals("HEAD") ? "GET" : method)) {
@@ -126,13 +162,15 @@ public final class AdminPort {
           .with("Allow", allowed.equals("GET") ? "GET, HEAD" : allowed);
     }
     return switch (path) {
-      case "/ready" -> Reply.toProbe(control.status().ready());
+      case "/ready" -> Reply.toProbe(control.status().whyNotReady());
       case "/status" -> json(200, control.status());
-      default -> shutdown(exchange.getRequestURI().getRawQuery());
+      case "/metrics" -> Reply.of(200, PROMETHEUS_TEXT, Metrics.text(control.metrics()));
+      case "/resume" -> resume(exchange.getRequestURI().getRawQuery());
+      default -> takeOutOfService(path, exchange.getRequestURI().getRawQuery());
     };
   }
 
-  private Reply shutdown(@Nullable String query) {
+  private Reply takeOutOfService(String path, @Nullable String query) {
     boolean waits = "wait=true".equalsIgnoreCase(query);
     if (!waits && query != null && !query.isEmpty() && !query.equalsIgnoreCase("wait=false")) {
       return Reply.text(400, "The only parameter is wait=true.");
@@ -140,6 +178,36 @@ public final class AdminPort {
     if (!callers.owesAnswer(waits)) {
       return Reply.text(503, "Too many callers are waiting. Leave out wait=true.");
     }
+    return path.equals("/standby") ? standby(waits) : shutdown(waits);
+  }
+
+  private Reply standby(boolean waits) {
+    control.standby(true, "POST /standby");
+    Status status = control.status();
+    // Nothing counts the requests while serving, so there is no event for the end of the last one.
+    while (waits && status.inFlight() > 0 && !closed.get()) {
+      if (!status.standby() && status.trigger() == null) {
+        return Reply.text(409, "The server was resumed while requests were in flight.");
+      }
+      LockSupport.parkNanos(LOOK_AGAIN.toNanos());
+      status = control.status();
+    }
+    return json(waits && status.inFlight() == 0 ? 200 : 202, status);
+  }
+
+  private Reply resume(@Nullable String query) {
+    if (query != null && !query.isEmpty()) {
+      return Reply.text(400, "There are no parameters.");
+    }
+    try {
+      control.standby(false, "POST /resume");
+    } catch (IllegalStateException draining) {
+      return Reply.text(409, "The drain has begun, and can't be undone.");
+    }
+    return json(200, control.status());
+  }
+
+  private Reply shutdown(boolean waits) {
     CompletableFuture<Report> report = control.drain(Trigger.of("POST /shutdown", 0));
     return waits ? json(200, report.join()) : json(202, control.status());
   }

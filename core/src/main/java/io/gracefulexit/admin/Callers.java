@@ -25,7 +25,7 @@ final class Callers implements Executor {
   /** Requests under the time limit, oldest first. */
   private final Map<Thread, Future<?>> timed = new LinkedHashMap<>();
 
-  /** Requests that have asked for the drain, and whether each waits for its report. */
+  /** Requests that have asked for the drain or a standby, and whether each waits for the work. */
   private final Map<Thread, Boolean> owed = new LinkedHashMap<>();
 
   Callers() {
@@ -57,7 +57,7 @@ final class Callers implements Executor {
   }
 
   /**
-   * Notes that the current request asks for the drain. Returns false if too many wait for it
+   * Notes that the current request asks for the drain or a standby. Returns false if too many wait
    * already.
    */
   synchronized boolean owesAnswer(boolean waits) {
@@ -72,6 +72,11 @@ final class Callers implements Executor {
   }
 
   synchronized void close() {
+    awaitAnswers();
+    timer.shutdownNow();
+  }
+
+  synchronized void awaitAnswers() {
     long end = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(MILLIS_TO_ANSWER);
     try {
       while (!owed.isEmpty() && end - System.nanoTime() > 0) {
@@ -80,7 +85,6 @@ final class Callers implements Executor {
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }
-    timer.shutdownNow();
   }
 
   private synchronized void ended() {

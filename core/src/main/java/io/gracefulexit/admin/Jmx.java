@@ -67,6 +67,21 @@ public final class Jmx implements GracefulExitMXBean {
   }
 
   @Override
+  public boolean isStandby() {
+    return control.status().standby();
+  }
+
+  @Override
+  public void standby() {
+    control.standby(true, "JMX");
+  }
+
+  @Override
+  public void resume() {
+    control.standby(false, "JMX");
+  }
+
+  @Override
   public void drain() {
     control.drain(Trigger.of("JMX", 0));
   }

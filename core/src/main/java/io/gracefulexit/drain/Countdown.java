@@ -11,6 +11,7 @@ import io.gracefulexit.options.Options;
  */
 public final class Countdown {
   final Deadlines deadlines;
+  final Reporter reporter;
   final ProcessExit exit;
 
   /**
@@ -18,7 +19,10 @@ public final class Countdown {
    */
   public Countdown(boolean ofProcess, Options options, Platform platform, Log log) {
     deadlines = new Deadlines(options, platform);
-    exit = new ProcessExit(ofProcess && options.get(Option.EXIT_PROCESS), deadlines, platform, log);
+    reporter = new Reporter(options, platform, log);
+    exit =
+        new ProcessExit(
+            ofProcess && options.get(Option.EXIT_PROCESS), deadlines, reporter, platform, log);
     try {
       exit.setWatchdog();
     } catch (OutOfMemoryError noThread) {

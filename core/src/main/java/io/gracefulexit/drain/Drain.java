@@ -38,11 +38,13 @@ public final class Drain {
 
   private final Trigger trigger;
   private final boolean ofProcess;
+  private final boolean ofAll;
   private final Roster roster;
   private final Options options;
   private final Platform platform;
   private final Log log;
   private final Deadlines deadlines;
+  private final Reporter reporter;
   private final ProcessExit exit;
   private final ClaimedMembers members;
   private final ReportBuilder record;
@@ -71,11 +73,13 @@ public final class Drain {
       Log log) {
     this.trigger = trigger;
     this.ofProcess = only == null;
+    this.ofAll = only == null || only.size() >= roster.members().size();
     this.roster = roster;
     this.options = options;
     this.platform = platform;
     this.log = log;
     this.deadlines = countdown.deadlines;
+    this.reporter = countdown.reporter;
     this.exit = countdown.exit;
     Long deadline = deadlines.timeLeft() == null ? null : deadlines.began + deadlines.work;
     this.members =
@@ -104,11 +108,14 @@ public final class Drain {
    */
   private boolean delay() {
     long end = options.delayAfter(trigger.name()).toNanos();
-    if (end == 0 || trigger.skipsDelay() || members.list().isEmpty()) {
+    // The balancer has been able to notice since the standby began.
+    Duration onStandby = end == 0 ? null : Status.of(members.list(), false).standbyTime();
+    end -= onStandby == null ? 0 : onStandby.toNanos() - deadlines.elapsed();
+    if (end <= 0 || trigger.skipsDelay() || members.list().isEmpty()) {
       return false;
     }
     enter(Phase.DELAYING);
-    log.info(LogLines.delaying(trigger, options.get(Option.DRAIN_DELAY)));
+    log.info(LogLines.delaying(trigger, Duration.ofNanos(end)));
     long quiet =
         options.get(Option.QUIET_PERIOD).map(Duration::toNanos).filter(set -> set > 0).orElse(end);
     long until;
@@ -213,14 +220,14 @@ public final class Drain {
   /** {@code EXITED}: logs the report, and returns it with whatever then failed in a callback. */
   private Report reportAndCallBack() {
     // The report comes first, or it would list the listeners to EXITED as unfinished.
-    Report made = record.report();
+    Report made = reporter.explained(record.report(), forced.isDone());
     enter(Phase.EXITED);
-    LogLines.report(made, exit.willUseCodeOf(made), log);
+    reporter.show(made, exit.willUseCodeOf(made));
     CompletableFuture<?> callbacks = each(members.list(), member -> member.callBack(made));
     deadlines.awaitUntil(CompletableFuture.allOf(listenersTold, callbacks), deadlines.callback());
     // The delay is for the log's sake, so the last lines are written while it runs.
     exitDelayBegins = deadlines.lastWait(0);
-    Report amended = record.amend(made);
+    Report amended = reporter.explained(record.amend(made), forced.isDone());
     exit.announce(made, amended);
     deadlines.awaitUntil(log.flushed(), deadlines.lastWait(COURTESY));
     if (trigger.exitFollows()) {
@@ -232,6 +239,7 @@ public final class Drain {
   private void enter(Phase phase) {
     record.entered(phase);
     listenersTold = members.enter(phase);
+    reporter.phaseChanged();
   }
 
   /**
@@ -256,9 +264,12 @@ public final class Drain {
 
   private Report runOrReportFailure() {
     try {
+      if (ofAll) {
+        reporter.keepFile(this::status);
+      }
       return run();
     } catch (Throwable e) {
-      Report failed = record.reportOfFailure(e);
+      Report failed = reporter.explained(record.reportOfFailure(e), false);
       log.warn(LogLines.failure(e));
       exitDelayBegins = deadlines.elapsed();
       exit.announce(failed, failed);
@@ -313,8 +324,7 @@ public final class Drain {
     log.warn(reason + ": exiting at once");
     if (!report.isDone()) {
       record.noteWorkLeft(false, true, Ending.CUT);
-      Report cut = record.report();
-      LogLines.report(cut, cut.exitCode() == 1, log);
+      reporter.showAbort(record.report());
     }
   }
 

@@ -79,6 +79,9 @@ final class LogLines {
       text.append(", " + Printable.count(report.ended().webSockets(), "WebSocket") + "; ");
     }
     text.append(times);
+    if (report.outcome() != Report.Outcome.CLEAN) {
+      text.append("\n  reason: ").append(report.reason());
+    }
     for (Straggler straggler : report.stragglers()) {
       text.append("\n  straggler: ").append(describe(straggler));
       straggler.stack().forEach(frame -> text.append("\n      at ").append(frame));
@@ -89,6 +92,13 @@ final class LogLines {
     text.toString()
         .lines()
         .forEach(report.outcome() == Report.Outcome.CLEAN ? log::info : log::warn);
+  }
+
+  /** The whole of a drain that was not clean, in one line. */
+  static String notClean(Report report, boolean withCode) {
+    return "The drain was not clean%s. %s"
+        .formatted(
+            withCode ? ", and ends with exit code " + report.exitCode() : "", report.reason());
   }
 
   /** Says what went wrong after the report was logged, and returns whether anything did. */

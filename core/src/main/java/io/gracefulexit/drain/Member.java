@@ -49,6 +49,13 @@ public interface Member {
    */
   boolean claim(String trigger, @Nullable Long deadline, Runnable force);
 
+  /**
+   * Takes this member out of service or puts it back, unless a drain has claimed it. Completes when
+   * its hosts have been told. Releases before 1.2.0 lack this method. Call it inside {@link
+   * Roster#exclusively}.
+   */
+  CompletableFuture<?> standby(boolean on, String cause);
+
   /** Ends the wait of the drain that has claimed this member. */
   void force();
 

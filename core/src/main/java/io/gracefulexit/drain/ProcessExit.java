@@ -3,6 +3,7 @@ package io.gracefulexit.drain;
 import io.gracefulexit.Report;
 import io.gracefulexit.execution.Log;
 import io.gracefulexit.execution.Platform;
+import io.gracefulexit.execution.Steps;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 
@@ -11,15 +12,19 @@ final class ProcessExit {
   /** How long a last line may hold a halt. */
   private static final long LAST_WORDS = TimeUnit.MILLISECONDS.toNanos(200);
 
+  private static final long LONGEST_WRITE = TimeUnit.SECONDS.toNanos(1);
+
   private final boolean wanted;
   private final Deadlines deadlines;
+  private final Reporter reporter;
   private final Platform platform;
   private final Log log;
   private volatile boolean codeLogged;
 
-  ProcessExit(boolean wanted, Deadlines deadlines, Platform platform, Log log) {
+  ProcessExit(boolean wanted, Deadlines deadlines, Reporter reporter, Platform platform, Log log) {
     this.wanted = wanted;
     this.deadlines = deadlines;
+    this.reporter = reporter;
     this.platform = platform;
     this.log = log;
   }
@@ -45,6 +50,7 @@ final class ProcessExit {
   /** Logs what has failed since the report was logged, and ends with a line about the code. */
   void announce(Report logged, Report last) {
     codeLogged = willUseCodeOf(last);
+    reporter.conclude(last, codeLogged, deadlines.lastWait(LONGEST_WRITE) - deadlines.elapsed());
     if (!LogLines.correction(logged, last, codeLogged, log) && wanted) {
       LogLines.exiting(last, codeLogged, log);
     }
@@ -66,8 +72,11 @@ final class ProcessExit {
   void halt(Runnable logCause, String lastLine) {
     try {
       logCause.run();
+      long end = deadlines.elapsed() + Math.min(LAST_WORDS, deadlines.margin / 4);
+      reporter.overrule(lastLine.equals(LogLines.HUNG) ? Steps.UNFINISHED : "It was halted");
       log.lastWord(lastLine);
-      platform.await(log.flushed(), Math.min(LAST_WORDS, deadlines.margin / 4));
+      reporter.awaitFile(end - deadlines.elapsed());
+      deadlines.awaitUntil(log.flushed(), end);
     } finally {
       platform.halt(1);
     }
@@ -82,7 +91,9 @@ final class ProcessExit {
   }
 
   private void hookThrew(String hook) {
+    reporter.overrule(hook);
     log.lastWord(hook + "; exit code 1");
+    reporter.awaitFile(LAST_WORDS);
     flushLog();
   }
 

@@ -5,6 +5,7 @@ import io.gracefulexit.Report.Counts;
 import io.gracefulexit.Report.Ended;
 import io.gracefulexit.Report.Step;
 import io.gracefulexit.Report.Straggler;
+import io.gracefulexit.host.Readiness;
 import java.time.Duration;
 import java.util.Comparator;
 import java.util.List;
@@ -15,7 +16,9 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A snapshot of one member, or of several together. Its components are the fields of the admin
- * port's JSON, so their names are public.
+ * port's JSON and of the {@code reportFile}, so their names are public.
+ *
+ * @param standbyTime how long all have been on standby, or null if any is not
  */
 public record Status(
     Phase phase,
@@ -27,13 +30,22 @@ public record Status(
     List<Straggler> oldest,
     List<Step> awaited,
     List<Step> cleanup,
-    Ended ended) {
+    Ended ended,
+    @Nullable String whyNotReady,
+    Boolean standby,
+    @Nullable Duration standbyTime) {
 
   public static final int MOST_STRAGGLERS = 20;
 
-  /** A member with release 1.0.0 does not count the connections that it ends. */
+  /**
+   * Release 1.0.0 does not count the connections that it ends, and 1.1.0 has nothing after them.
+   */
   public Status {
     ended = Objects.requireNonNullElse(ended, new Ended(0, 0));
+    standby = Objects.requireNonNullElse(standby, false);
+    if (!ready && whyNotReady == null) {
+      whyNotReady = (phase == Phase.SERVING ? Readiness.STARTING : Readiness.DRAINING).whyNot();
+    }
   }
 
   /**
@@ -43,11 +55,14 @@ public record Status(
   public static Status of(List<Member> members, boolean thorough) {
     List<Status> parts = members.stream().map(member -> member.status(thorough)).toList();
     Status slowest = parts.stream().min(Comparator.comparing(Status::phase)).orElse(null);
+    Status unready =
+        parts.stream()
+            .filter(part -> !part.ready && part.phase == Phase.SERVING)
+            .min(Comparator.comparing(part -> !part.standby))
+            .orElse(slowest);
     return new Status(
         slowest == null ? Phase.EXITED : slowest.phase,
-        slowest != null
-            && slowest.ready
-            && parts.stream().allMatch(part -> part.ready || part.phase != Phase.SERVING),
+        unready != null && unready.ready,
         slowest == null ? null : slowest.trigger,
         slowest == null ? null : slowest.timeLeft,
         sum(parts, Status::inFlight),
@@ -58,7 +73,25 @@ public record Status(
             .toList(),
         joined(parts, Status::awaited),
         joined(parts, Status::cleanup),
-        totalEnded(parts.stream().map(Status::ended).toList()));
+        totalEnded(parts.stream().map(Status::ended).toList()),
+        unready == null ? null : unready.whyNotReady,
+        parts.stream().anyMatch(Status::standby),
+        timeAllOnStandby(members, parts));
+  }
+
+  /** A member inside a server is left out, since the server answers the probes for it. */
+  private static @Nullable Duration timeAllOnStandby(List<Member> members, List<Status> parts) {
+    Duration shortest = null;
+    for (int i = 0; i < parts.size(); i++) {
+      Duration time = parts.get(i).standbyTime;
+      if (members.get(i).parent() == null) {
+        if (time == null) {
+          return null;
+        }
+        shortest = shortest == null || time.compareTo(shortest) < 0 ? time : shortest;
+      }
+    }
+    return shortest;
   }
 
   public static Ended totalEnded(List<Ended> parts) {

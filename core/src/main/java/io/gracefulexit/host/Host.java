@@ -23,6 +23,11 @@ public interface Host {
   /** Whether the application has started. */
   boolean isStarted();
 
+  /** Whether the host can serve now, and if not, why. A host that knows more overrides this. */
+  default Readiness readiness() {
+    return isStarted() ? Readiness.READY : Readiness.STARTING;
+  }
+
   /**
    * Whether this host is deployed in a server that tracks the same requests. Such a host is drained
    * only when it stops alone. While that server drains, this host's gate stays at {@code SERVING},

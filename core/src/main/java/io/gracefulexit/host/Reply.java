@@ -2,6 +2,7 @@ package io.gracefulexit.host;
 
 import java.util.LinkedHashMap;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A response that this library sends in the application's place. The host adds the length and, on
@@ -10,9 +11,9 @@ import java.util.Map;
 public record Reply(int status, Map<String, String> headers, String body) {
   static final String TEXT = "text/plain;charset=utf-8";
 
-  /** The answer to a readiness probe. */
-  public static Reply toProbe(boolean ready) {
-    return text(ready ? 200 : 503, ready ? "ready" : "not ready");
+  /** The answer to a readiness probe, which passes if there is no reason against it. */
+  public static Reply toProbe(@Nullable String whyNotReady) {
+    return whyNotReady == null ? text(200, "ready") : text(503, "not ready: " + whyNotReady);
   }
 
   public static Reply text(int status, String line) {

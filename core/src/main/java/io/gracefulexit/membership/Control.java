@@ -3,6 +3,7 @@ package io.gracefulexit.membership;
 import io.gracefulexit.Report;
 import io.gracefulexit.drain.Status;
 import io.gracefulexit.drain.Trigger;
+import io.gracefulexit.metrics.Meter;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
@@ -22,5 +23,14 @@ public interface Control {
    */
   void exiting(String trigger, Supplier<List<Thread>> callers);
 
+  /**
+   * Takes the process out of service, or puts it back.
+   *
+   * @throws IllegalStateException if it is to resume, and the drain has begun
+   */
+  void standby(boolean on, String cause);
+
   Status status();
+
+  List<Meter> metrics();
 }

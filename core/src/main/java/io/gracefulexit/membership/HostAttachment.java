@@ -1,6 +1,5 @@
 package io.gracefulexit.membership;
 
-import io.gracefulexit.Phase;
 import io.gracefulexit.delivery.Deliveries;
 import io.gracefulexit.delivery.TcpTable;
 import io.gracefulexit.drain.Trigger;
@@ -11,6 +10,7 @@ import io.gracefulexit.host.Attachment;
 import io.gracefulexit.host.Gate;
 import io.gracefulexit.host.Host;
 import io.gracefulexit.host.InFlight;
+import io.gracefulexit.host.Readiness;
 import io.gracefulexit.host.Rejections;
 import io.gracefulexit.host.Reply;
 import io.gracefulexit.options.Option;
@@ -194,7 +194,7 @@ final class HostAttachment implements Attachment {
 
   @Override
   public Reply probe() {
-    return Reply.toProbe(gate.phase() == Phase.SERVING && member.isReady());
+    return Reply.toProbe((gate.isClosing() ? Readiness.DRAINING : member.readiness()).whyNot());
   }
 
   @Override

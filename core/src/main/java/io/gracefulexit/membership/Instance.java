@@ -145,6 +145,21 @@ public final class Instance implements GracefulExit {
   }
 
   @Override
+  public void standby() {
+    Standby.setForProcess(membership, true, "GracefulExit.standby()");
+  }
+
+  @Override
+  public void resume() {
+    Standby.setForProcess(membership, false, "GracefulExit.resume()");
+  }
+
+  @Override
+  public boolean isStandby() {
+    return membership.current().standby.time() != null;
+  }
+
+  @Override
   public void addListener(Consumer<Phase> listener) {
     membership.registrations.listeners().add(listener);
   }

@@ -7,6 +7,8 @@ import io.gracefulexit.drain.Drain;
 import io.gracefulexit.drain.Member;
 import io.gracefulexit.drain.Status;
 import io.gracefulexit.drain.Trigger;
+import io.gracefulexit.metrics.Meter;
+import io.gracefulexit.metrics.Metrics;
 import io.gracefulexit.options.Option;
 import io.gracefulexit.options.Options;
 import io.gracefulexit.text.Printable;
@@ -210,9 +212,19 @@ final class Leader implements Control {
   }
 
   @Override
+  public void standby(boolean on, String cause) {
+    Standby.setForProcess(membership, on, cause);
+  }
+
+  @Override
   public Status status() {
     // A member that has started since the trigger may be serving, but the process is not.
     Drain begun = drain;
     return begun != null ? begun.status() : Status.of(process.members(), false);
+  }
+
+  @Override
+  public List<Meter> metrics() {
+    return Metrics.of(status(), options.get(Option.SUICIDE_TIMEOUT), membership.lastDrain);
   }
 }

@@ -10,6 +10,7 @@ import io.gracefulexit.Report.Step;
 import io.gracefulexit.application.FrameworkStop;
 import io.gracefulexit.application.Holds;
 import io.gracefulexit.application.Registrations;
+import io.gracefulexit.drain.LastDrain;
 import io.gracefulexit.drain.Member;
 import io.gracefulexit.drain.Status;
 import io.gracefulexit.drain.Trigger;
@@ -18,9 +19,11 @@ import io.gracefulexit.execution.Steps;
 import io.gracefulexit.execution.Steps.Listed;
 import io.gracefulexit.host.Host;
 import io.gracefulexit.host.InFlight;
+import io.gracefulexit.host.Readiness;
 import io.gracefulexit.options.Option;
 import io.gracefulexit.options.Options;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -41,6 +44,7 @@ final class LocalMember implements Member {
 
   final Leader leader;
   final Holds holds;
+  final Standby standby;
   final FrameworkStop framework;
   final Steps cleanup;
   final CompletableFuture<Report> report = new CompletableFuture<>();
@@ -82,6 +86,7 @@ final class LocalMember implements Member {
     this.parent = parent;
     this.registrations = registrations;
     this.leader = new Leader(membership, options, () -> membership.leave(this));
+    this.standby = new Standby(membership, hosts);
     this.holds = new Holds(platform);
     this.framework = new FrameworkStop(platform);
     this.awaited = new Steps(platform);
@@ -101,10 +106,18 @@ final class LocalMember implements Member {
     return phase == Phase.EXITED && !exiting;
   }
 
-  boolean isReady() {
-    return phase == Phase.SERVING
-        && !framework.isCalled()
-        && hosts.stream().allMatch(each -> each.host.isStarted());
+  Readiness readiness() {
+    if (phase != Phase.SERVING || framework.isCalled()) {
+      return Readiness.DRAINING;
+    }
+    if (standby.time() != null) {
+      return Readiness.STANDBY;
+    }
+    return hosts.stream()
+        .map(each -> each.host.readiness())
+        .filter(each -> each != Readiness.READY)
+        .findFirst()
+        .orElse(Readiness.READY);
   }
 
   void moveInside(String outer) {
@@ -155,6 +168,11 @@ final class LocalMember implements Member {
     holds.remember();
     registrations.resources().recordIn(cleanup);
     return true;
+  }
+
+  @Override
+  public CompletableFuture<?> standby(boolean on, String cause) {
+    return isClaimed() ? completedFuture(null) : standby.set(on, cause);
   }
 
   @Override
@@ -316,9 +334,11 @@ final class LocalMember implements Member {
             .forEach(work -> steps.add(new Step(work, waited, Steps.UNFINISHED)));
       }
     }
+    Readiness readiness = readiness();
+    Duration onStandby = standby.time();
     return new Status(
         phase,
-        isReady(),
+        readiness == Readiness.READY,
         current == null ? null : current.trigger,
         current == null || current.deadline == null ? null : Duration.ofNanos(nanosToDeadline()),
         requests.size(),
@@ -326,11 +346,15 @@ final class LocalMember implements Member {
         Stragglers.oldest(requests, now, thorough),
         steps,
         cleanup.list(),
-        Status.totalEnded(tracking().stream().map(each -> each.gate().ended()).toList()));
+        Status.totalEnded(tracking().stream().map(each -> each.gate().ended()).toList()),
+        readiness.whyNot(),
+        onStandby != null,
+        onStandby);
   }
 
   @Override
   public CompletableFuture<?> callBack(Report result) {
+    membership.lastDrain = LastDrain.of(result, Instant.now());
     Consumer<Report> callback = options.get(Option.CALLBACK).orElse(null);
     return callback == null
         ? completedFuture(null)
@@ -339,6 +363,7 @@ final class LocalMember implements Member {
 
   @Override
   public void end(Report result, boolean exits, CompletableFuture<?> allEnded) {
+    membership.lastDrain = LastDrain.of(result, Instant.now());
     exiting = exits;
     if (!exits) {
       membership.leave(this);

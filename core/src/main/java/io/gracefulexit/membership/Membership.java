@@ -6,11 +6,14 @@ import io.gracefulexit.application.FrameworkStop;
 import io.gracefulexit.application.Registrations;
 import io.gracefulexit.drain.Countdown;
 import io.gracefulexit.drain.Drain;
+import io.gracefulexit.drain.LastDrain;
 import io.gracefulexit.drain.Member;
+import io.gracefulexit.drain.ReportFile;
 import io.gracefulexit.drain.Roster;
 import io.gracefulexit.drain.Trigger;
 import io.gracefulexit.execution.Log;
 import io.gracefulexit.host.Host;
+import io.gracefulexit.options.Option;
 import io.gracefulexit.options.Options;
 import io.gracefulexit.resources.Resources;
 import io.gracefulexit.text.Printable;
@@ -44,6 +47,9 @@ final class Membership implements Roster {
   private final @Nullable String parent;
   private final String id;
   private volatile LocalMember current;
+
+  /** This instance's latest drain, or else the one that the {@code reportFile} told of. */
+  volatile @Nullable LastDrain lastDrain;
 
   Membership(Options options, SharedProcess process, Log log, @Nullable String parent) {
     this.options = options;
@@ -85,11 +91,14 @@ final class Membership implements Roster {
         leave(current);
         throw tooLate("start; the process is exiting");
       }
+      if (!current.isClaimed()) {
+        current.standby.followProcess();
+      }
       // This is logged only after the check. For a refused start, the line would come after the
       // line with the exit code, which must be the last.
       if (follows) {
         log.info(
-            "Joined the drain of an instance that started earlier, whose options decide the signals, the delay, the deadline, the admin port and the exit");
+            "Joined the drain of an instance that started earlier, whose options decide the signals, the delay, the deadline, the admin port, the report and the exit");
       }
     }
   }
@@ -269,7 +278,11 @@ final class Membership implements Roster {
     process.add(member, log);
     options.warnings().forEach(log::warn);
     try {
+      if (earlier.isEmpty() || options.isSet(Option.REPORT_FILE)) {
+        ReportFile.check(options, log);
+      }
       if (earlier.isEmpty()) {
+        ReportFile.readEarlier(options, log).ifPresent(last -> lastDrain = last);
         member.leader.takeTriggers();
       }
       return !earlier.isEmpty();

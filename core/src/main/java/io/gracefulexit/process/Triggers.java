@@ -15,7 +15,11 @@ import org.jspecify.annotations.Nullable;
 
 /** Everything in the JVM that can start the drain from outside, held by the leader alone. */
 final class Triggers implements SharedProcess.Binding {
+  /** How long before the end of {@code exitDelay} the admin port closes. */
+  private static final Duration TIME_TO_CLOSE = Duration.ofMillis(500);
+
   private final @Nullable AdminPort admin;
+  private final Duration exitDelay;
   private final List<Signals.Handler> signals = new ArrayList<>();
 
   /** Undoes what only one leader at a time can have. */
@@ -25,6 +29,7 @@ final class Triggers implements SharedProcess.Binding {
 
   /** If this throws, it has left nothing behind. */
   Triggers(Options options, Control control, Log log, ExitHooks hooks) {
+    exitDelay = options.get(Option.EXIT_DELAY);
     admin = options.get(Option.ADMIN_PORT).map(port -> open(port, options, control)).orElse(null);
     try {
       install(options, control, log, hooks);
@@ -88,9 +93,20 @@ final class Triggers implements SharedProcess.Binding {
         + ": suicideTimeout + cleanupTimeout + exitDelay. Add the time of any preStop hook.";
   }
 
-  /** A JVM takes 300 ms longer to exit while the admin port's thread waits in native code. */
+  /**
+   * A JVM takes 300 ms longer to exit while the admin port's thread waits in native code. The port
+   * stays for most of a long {@code exitDelay}, so that a scrape can see the drain's outcome.
+   */
   @Override
   public void beforeExit() {
+    if (admin != null && exitDelay.compareTo(TIME_TO_CLOSE) > 0) {
+      admin.closeAfter(exitDelay.minus(TIME_TO_CLOSE));
+    } else {
+      closeAdminPort();
+    }
+  }
+
+  private void closeAdminPort() {
     if (admin != null) {
       admin.close();
     }
@@ -98,7 +114,7 @@ final class Triggers implements SharedProcess.Binding {
 
   @Override
   public void makeWay() {
-    beforeExit();
+    closeAdminPort();
     undo.forEach(Runnable::run);
     undo.clear();
     signals.forEach(Signals.Handler::makeWay);

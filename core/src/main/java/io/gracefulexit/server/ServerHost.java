@@ -12,6 +12,7 @@ import io.gracefulexit.execution.Locks;
 import io.gracefulexit.host.Attachment;
 import io.gracefulexit.host.Host;
 import io.gracefulexit.host.InFlight;
+import io.gracefulexit.host.Readiness;
 import io.gracefulexit.membership.Instance;
 import io.gracefulexit.options.Option;
 import io.gracefulexit.options.Options;
@@ -47,7 +48,6 @@ public abstract class ServerHost implements Host {
   private volatile @Nullable Attachment attachment;
   private volatile boolean startAbandoned;
   private volatile boolean stopBegan;
-  private volatile boolean wasReady;
   private final Set<TrackedConnector> drained = ConcurrentHashMap.newKeySet();
   private volatile List<TrackedConnector> paused = List.of();
   private volatile long leftOnExempt;
@@ -69,8 +69,16 @@ public abstract class ServerHost implements Host {
    */
   protected abstract List<? extends TrackedConnector> connectors();
 
-  /** Whether the server, its connectors and its applications have all started. */
+  /** Whether the server has started, and accepts connections. */
   protected abstract boolean isServing();
+
+  /**
+   * The present state of each application, which is {@code NOTHING_DEPLOYED} for a stopped one, and
+   * of each connector that has failed.
+   */
+  protected List<Readiness> readinessOfParts() {
+    return List.of(Readiness.READY);
+  }
 
   /** Whether any connector accepts connections. */
   protected abstract boolean isAccepting();
@@ -184,13 +192,28 @@ public abstract class ServerHost implements Host {
     }
   }
 
-  /** Once the server has been ready, one application's redeploy doesn't make all of it unready. */
   @Override
   public final boolean isStarted() {
-    if (!wasReady && isServing()) {
-      wasReady = true;
+    return readiness() == Readiness.READY;
+  }
+
+  /** An application that is starting or stopped does not make the ones that serve unready. */
+  @Override
+  public final Readiness readiness() {
+    if (!isServing()) {
+      return Readiness.STARTING;
     }
-    return wasReady;
+    List<Readiness> parts = readinessOfParts();
+    return Stream.of(
+            Readiness.FAILED, Readiness.CONNECTOR_FAILED, Readiness.READY, Readiness.STARTING)
+        .filter(parts::contains)
+        .findFirst()
+        .orElse(Readiness.NOTHING_DEPLOYED);
+  }
+
+  @Override
+  public final void standby(boolean on) {
+    connectors(false).forEach(connector -> connector.standby(on));
   }
 
   @Override

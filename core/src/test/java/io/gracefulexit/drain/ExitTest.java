@@ -274,7 +274,7 @@ class ExitTest extends Simulation {
     signalAt(0);
     signalAt(2000);
     assertEnds("halt 1 at 2000ms");
-    assertThat(log.get(log.size() - 3), containsString("forced, exit code 1"));
+    assertThat(log.get(log.size() - 4), containsString("forced, exit code 1"));
     assertThat(log.get(log.size() - 2), containsString("cleanup: server, 2s: not finished"));
   }
 

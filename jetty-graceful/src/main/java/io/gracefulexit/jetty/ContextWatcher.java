@@ -49,6 +49,14 @@ final class ContextWatcher implements Container.Listener, LifeCycle.Listener {
     startedInDrain.forEach(context -> LifeCycle.stop(context));
   }
 
+  /** The contexts, also those that the deployer has and the server's handlers have not. */
+  List<ContextHandler> all() {
+    return watched.stream()
+        .filter(ContextHandler.class::isInstance)
+        .map(ContextHandler.class::cast)
+        .toList();
+  }
+
   void unwatch() {
     watched.forEach(container -> container.removeEventListener(this));
     undo.forEach(Runnable::run);

@@ -1,9 +1,11 @@
 package io.gracefulexit.jetty;
 
 import io.gracefulexit.host.Attachment;
+import io.gracefulexit.host.Readiness;
 import io.gracefulexit.membership.Instance;
 import io.gracefulexit.server.ServerHost;
 import java.lang.System.Logger.Level;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -12,7 +14,6 @@ import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.eclipse.jetty.server.Server;
-import org.eclipse.jetty.server.handler.ContextHandler;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -110,14 +111,20 @@ final class JettyHost extends ServerHost {
     return made == null ? List.of() : made.connectors.all();
   }
 
-  /** Jetty starts even if an application fails to, and answers for that application with 503. */
   @Override
   protected boolean isServing() {
-    return server.isStarted()
-        && isAccepting()
-        && connectors().stream().allMatch(each -> each.connector.isStarted())
-        && server.getDescendants(ContextHandler.class).stream()
-            .allMatch(ContextHandler::isAvailable);
+    return server.isStarted() && isAccepting();
+  }
+
+  @Override
+  protected List<Readiness> readinessOfParts() {
+    Parts made = parts;
+    List<Readiness> all =
+        new ArrayList<>(JettyReadiness.of(server, made == null ? List.of() : made.contexts.all()));
+    if (connectors().stream().anyMatch(each -> each.connector.isFailed())) {
+      all.add(Readiness.CONNECTOR_FAILED);
+    }
+    return all;
   }
 
   @Override

@@ -2,6 +2,7 @@ package io.gracefulexit.tomcat;
 
 import io.gracefulexit.GracefulExit;
 import io.gracefulexit.host.Attachment;
+import io.gracefulexit.host.Readiness;
 import io.gracefulexit.server.Applications;
 import java.util.Arrays;
 import java.util.List;
@@ -27,6 +28,9 @@ final class ContextWatcher implements ContainerListener, LifecycleListener {
   private final Applications applications;
   private final Set<Container> watched = ConcurrentHashMap.newKeySet();
 
+  /** Tomcat stops a context whose start has failed, which then looks like any stopped one. */
+  private final Set<Container> failed = ConcurrentHashMap.newKeySet();
+
   ContextWatcher(Applications applications, Attachment server) {
     this.applications = applications;
     this.server = server;
@@ -35,6 +39,20 @@ final class ContextWatcher implements ContainerListener, LifecycleListener {
   /** The engines, the hosts and the contexts. */
   List<Container> containers() {
     return List.copyOf(watched);
+  }
+
+  /** Tomcat starts even if an application fails to, and answers for that application with 404. */
+  List<Readiness> readiness() {
+    return watched.stream().filter(Context.class::isInstance).map(this::readinessOf).toList();
+  }
+
+  private Readiness readinessOf(Container context) {
+    return switch (context.getState()) {
+      case STARTED -> Readiness.READY;
+      case NEW, INITIALIZING, INITIALIZED, STARTING_PREP, STARTING -> Readiness.STARTING;
+      case FAILED -> Readiness.FAILED;
+      default -> failed.contains(context) ? Readiness.FAILED : Readiness.NOTHING_DEPLOYED;
+    };
   }
 
   void watch(@Nullable Container container) {
@@ -56,6 +74,7 @@ final class ContextWatcher implements ContainerListener, LifecycleListener {
   /** An undeployed context must be forgotten, or its class loader could never be collected. */
   private void forget(Container container) {
     watched.remove(container);
+    failed.remove(container);
     container.removeContainerListener(this);
     container.removeLifecycleListener(this);
   }
@@ -77,6 +96,7 @@ final class ContextWatcher implements ContainerListener, LifecycleListener {
     Context context = (Context) event.getLifecycle();
     switch (event.getType()) {
       case Lifecycle.BEFORE_START_EVENT -> {
+        failed.remove(context);
         applications.starting(context, context.getPath().isEmpty() ? "/" : context.getPath());
         context.getServletContext().setAttribute(Attachment.SERVER_ATTRIBUTE, server.id());
         context
@@ -85,6 +105,9 @@ final class ContextWatcher implements ContainerListener, LifecycleListener {
       }
       case Lifecycle.AFTER_START_EVENT -> applications.startEnded(context);
       case Lifecycle.BEFORE_STOP_EVENT -> {
+        if (context.getState() == LifecycleState.FAILED) {
+          failed.add(context);
+        }
         applications.startEnded(context);
         applications.stopping(context);
       }

@@ -2,10 +2,12 @@ package io.gracefulexit.tomcat;
 
 import io.gracefulexit.connection.TrackedConnection;
 import io.gracefulexit.host.Attachment;
+import io.gracefulexit.host.Readiness;
 import io.gracefulexit.membership.Instance;
 import io.gracefulexit.options.Option;
 import io.gracefulexit.server.ServerHost;
 import java.beans.PropertyChangeListener;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -215,13 +217,19 @@ final class TomcatHost extends ServerHost {
     return List.copyOf(connectors.values());
   }
 
-  /** Tomcat starts even if an application fails to, and answers for that application with 404. */
   @Override
   protected boolean isServing() {
-    return starting.getState() == LifecycleState.STARTED
-        && isAccepting()
-        && connectors.keySet().stream().allMatch(each -> each.getState().isAvailable())
-        && watched().stream().allMatch(each -> each.getState().isAvailable());
+    return starting.getState() == LifecycleState.STARTED && isAccepting();
+  }
+
+  @Override
+  protected List<Readiness> readinessOfParts() {
+    ContextWatcher watcher = contexts;
+    List<Readiness> all = new ArrayList<>(watcher == null ? List.of() : watcher.readiness());
+    if (connectorsOf(server).stream().anyMatch(each -> each.getState() == LifecycleState.FAILED)) {
+      all.add(Readiness.CONNECTOR_FAILED);
+    }
+    return all;
   }
 
   @Override

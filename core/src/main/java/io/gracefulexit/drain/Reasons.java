@@ -1,0 +1,103 @@
+package io.gracefulexit.drain;
+
+import io.gracefulexit.Phase;
+import io.gracefulexit.Report;
+import io.gracefulexit.Report.Step;
+import io.gracefulexit.Report.Straggler;
+import io.gracefulexit.execution.Steps;
+import io.gracefulexit.options.Durations;
+import io.gracefulexit.options.Option;
+import io.gracefulexit.options.Options;
+import io.gracefulexit.text.Printable;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** Words a report's {@code reason}: why the code is what it is, and which option would help. */
+final class Reasons {
+  private Reasons() {}
+
+  /**
+   * @param forced whether the drain was told to stop waiting
+   */
+  static String of(Report report, Options options, boolean forced) {
+    return switch (report.outcome()) {
+      case CLEAN ->
+          report.exitCode() == 0
+              ? "All work finished, and cleanup succeeded."
+              : "All work finished, and the trigger asked for code " + report.exitCode() + ".";
+      case TIMED_OUT -> timedOut(report, options);
+      case FORCED ->
+          forced
+              ? "The drain was told to stop waiting" + whileLeft(report) + "."
+              : Printable.count(report.counts().cut(), "request")
+                  + " ended without a whole response before the deadline, as happens when a request calls System.exit(); no option would have helped.";
+      case CLEANUP_FAILED -> failed(report, options);
+    };
+  }
+
+  static String ofSecondSignal(Report report) {
+    return "A second signal ended the process"
+        + whileLeft(report)
+        + "; with exitOnDouble=false the drain would have gone on.";
+  }
+
+  private static String timedOut(Report report, Options options) {
+    Duration delay = report.phaseTimes().getOrDefault(Phase.DELAYING, Duration.ZERO);
+    Duration draining = report.phaseTimes().getOrDefault(Phase.DRAINING, Duration.ZERO);
+    List<String> cures = new ArrayList<>(List.of("a longer suicideTimeout"));
+    if (delay.compareTo(draining) > 0 && !options.get(Option.DRAIN_DELAY).isZero()) {
+      cures.add("a shorter drainDelay");
+    }
+    if (!options.get(Option.DISCONNECT_WEB_SOCKETS)
+        && unfinished(report).anyMatch(name -> name.matches("[0-9]+ WebSockets?"))) {
+      cures.set(0, "disconnectWebSockets=true");
+    }
+    List<Straggler> gets =
+        report.stragglers().stream().filter(each -> each.method().equals("GET")).toList();
+    if (!gets.isEmpty() && !options.get(Option.END_EVENT_STREAMS)) {
+      cures.add("endEventStreams=true for an event stream");
+    } else if (gets.stream().anyMatch(each -> each.stack().isEmpty())) {
+      cures.add("subscriptionPaths for a long poll");
+    }
+    return "The deadline came after %s%s; %s could have helped."
+        .formatted(
+            Durations.format(delay.plus(draining)), whileLeft(report), String.join(", or ", cures));
+  }
+
+  /** Names the oldest work that was left, and counts the rest. */
+  private static String whileLeft(Report report) {
+    List<String> requests =
+        report.stragglers().stream().map(each -> each.method() + " " + each.path()).toList();
+    List<String> others = unfinished(report).toList();
+    if (requests.isEmpty() && others.isEmpty()) {
+      return "";
+    }
+    long all = (requests.isEmpty() ? 0 : Math.max(requests.size(), report.counts().cut()));
+    long more = all + others.size() - 1;
+    return ", with "
+        + (requests.isEmpty() ? others : requests).get(0)
+        + (more == 0 ? "" : " and " + more + " more")
+        + " unfinished";
+  }
+
+  private static Stream<String> unfinished(Report report) {
+    return report.awaited().stream().filter(Steps::isUnfinished).map(Step::name);
+  }
+
+  private static String failed(Report report, Options options) {
+    return Stream.concat(report.awaited().stream(), report.cleanup().stream())
+        .filter(step -> step.failure() != null)
+        .findFirst()
+        .map(
+            step ->
+                Steps.isUnfinished(step)
+                    ? "The time for cleanup ran out, with %s unfinished; a cleanupTimeout above %s could have helped."
+                        .formatted(
+                            step.name(), Durations.format(options.get(Option.CLEANUP_TIMEOUT)))
+                    : "There was a failure in %s (%s); no option would have helped."
+                        .formatted(step.name(), step.failure()))
+        .orElse("Cleanup failed.");
+  }
+}
