@@ -18,6 +18,7 @@
     <module>tomcat-graceful</module>
     <module>spring-boot-starter</module>
     <module>cli/wire</module>
+    <module>cli</module>
     <module>war-example</module>
     <module>tests/spring-boot-fixture</module>
     <module>tests/spring-boot-4-fixture</module>

@@ -1,0 +1,2 @@
+/** The command line. Nothing in this module is API. */
+package io.gracefulexit.cli;
