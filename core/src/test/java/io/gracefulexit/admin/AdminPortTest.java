@@ -164,13 +164,22 @@ class AdminPortTest {
     "POST /shutdown, origin: null, 403, web pages",
     "POST /shutdown, Host: other.test, 403, Host",
     "POST /shutdown, Host: localhost.other.test, 403, Host",
-    "GET /ready, Host: 127.0.0.1.other.test:80, 403, Host"
+    "GET /ready, Host: 127.0.0.1.other.test:80, 403, Host",
+    "GET /standby, Accept: */*, 405, Allow: POST",
+    "GET /resume, Accept: */*, 405, Allow: POST",
+    "POST /metrics, Accept: */*, 405, Allow: GET",
+    "POST /standby?wait=1, Accept: */*, 400, wait=true",
+    "POST /resume?wait=true, Accept: */*, 400, no parameters",
+    "POST /standby, Origin: http://localhost, 403, web pages",
+    "POST /resume, Origin: http://localhost, 403, web pages",
+    "POST /standby, Host: other.test, 403, Host",
+    "POST /resume, Host: other.test, 403, Host"
   })
   void aWrongRequestIsRefusedAndStartsNothing(String line, String header, int status, String why)
       throws IOException {
     start(builder());
     assertThat(ask(line, header), allOf(hasStatus(status), containsString(why)));
-    assertThat(ask("GET /status"), containsString("\"trigger\":null"));
+    assertThat(ask("GET /status"), stringContainsInOrder("\"trigger\":null", "\"standby\":false"));
   }
 
   @ParameterizedTest
@@ -185,6 +194,9 @@ class AdminPortTest {
     start(builder().adminToken("s3cret"));
     assertThat(ask("GET /ready"), hasStatus(200));
     assertThat(ask("GET /status"), allOf(hasStatus(401), containsString(": Bearer")));
+    for (String line : List.of("GET /metrics", "POST /standby", "POST /resume")) {
+      assertThat(ask(line), hasStatus(401));
+    }
     for (String wrong : List.of("Bearer s3cre", "Bearer s3crets", "Bearer", "Basic s3cret")) {
       assertThat(ask("POST /shutdown", "Authorization: " + wrong), hasStatus(401));
     }
@@ -260,11 +272,16 @@ class AdminPortTest {
     assertThat(
         List.of(bean.getPhase(), bean.isReady(), bean.getInFlight(), bean.getTimeLeftMillis()),
         is(List.of("SERVING", true, 0L, -1L)));
+    bean.standby();
+    assertThat(List.of(bean.isStandby(), bean.isReady()), is(List.of(true, false)));
+    bean.resume();
+    assertThat(List.of(bean.isStandby(), bean.isReady()), is(List.of(false, true)));
     bean.drain();
     Awaitility.await().until(bean::getPhase, is("DRAINING"));
     assertThat(bean.isReady(), is(false));
     assertThat(bean.getTimeLeftMillis(), is(greaterThan(100_000L)));
     assertThat(bean.getStatus(), stringContainsInOrder("\"trigger\":\"JMX\"", "hold job"));
+    assertThrows(IllegalStateException.class, bean::resume);
   }
 
   private GracefulExitBuilder builder() {

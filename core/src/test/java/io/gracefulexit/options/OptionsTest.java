@@ -18,6 +18,9 @@ import io.gracefulexit.GracefulExitBuilder;
 import io.gracefulexit.Rejection;
 import io.gracefulexit.RejectionHandler;
 import io.gracefulexit.RejectionHandler.Request;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -27,6 +30,7 @@ import java.util.Optional;
 import java.util.Properties;
 import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -64,6 +68,27 @@ class OptionsTest {
       })
   void signalsMayBeSpelled(String text, String names) {
     assertThat(with("signals", text).get(Option.SIGNALS).toString(), is(names));
+  }
+
+  @Test
+  void theReportGoesToTheTerminationLogOnKubernetesIfThatExists(@TempDir Path directory)
+      throws IOException {
+    Path log = directory.resolve("termination-log");
+    Map<String, String> pod = Map.of("KUBERNETES_SERVICE_HOST", "127.0.0.1");
+    Options unset = with("reportFile", "");
+    assertThat(reportFile(unset, pod, log), is(Optional.empty()));
+    Files.createFile(log);
+    assertThat(reportFile(unset, pod, log), is(Optional.of(log)));
+    assertThat(reportFile(unset, Map.of(), log), is(Optional.empty()));
+    assertThat(reportFile(with("reportFile", "none"), pod, log), is(Optional.empty()));
+    assertThat(
+        reportFile(with("reportFile", "drain.json"), pod, log),
+        is(Optional.of(Path.of("drain.json").toAbsolutePath())));
+  }
+
+  private static Optional<Path> reportFile(
+      Options options, Map<String, String> variables, Path log) {
+    return options.withTerminationLog(variables, log.toString()).get(Option.REPORT_FILE);
   }
 
   @Test

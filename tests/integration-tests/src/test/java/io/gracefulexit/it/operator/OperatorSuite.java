@@ -8,6 +8,7 @@ import static org.hamcrest.Matchers.empty;
 import static org.hamcrest.Matchers.endsWith;
 import static org.hamcrest.Matchers.is;
 import static org.hamcrest.Matchers.not;
+import static org.hamcrest.Matchers.startsWith;
 import static org.hamcrest.Matchers.stringContainsInOrder;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 
@@ -15,6 +16,7 @@ import io.gracefulexit.it.client.RawClient;
 import io.gracefulexit.it.client.RawHttp2;
 import io.gracefulexit.it.client.RawResponse;
 import io.gracefulexit.it.client.RawWebSocket;
+import io.gracefulexit.testkit.ServerProcess;
 import java.io.EOFException;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -69,6 +71,18 @@ public abstract class OperatorSuite extends OperatorFixture {
             "TestServlet.service",
             "GET /blocking unfinished",
             "suicideTimeout"));
+  }
+
+  /** Nothing reads the pipe, so every write hangs, as on a disk that does not answer. */
+  @Test
+  @Tag("long")
+  void aReportFileThatHangsDoesNotHoldTheExit() throws Exception {
+    ServerProcess.run(new ProcessBuilder("mkfifo", "drain.json").directory(directory.toFile()));
+    start("reportFile=drain.json", "cleanupTimeout=60s");
+    RawClient client = inFlight("/blocking?ms=1000&id=a");
+    server.signal("TERM");
+    assertThat(client.read().summary(), startsWith("200 done a"));
+    assertExit(0, "clean, exit code 0");
   }
 
   @Test
@@ -151,8 +165,10 @@ public abstract class OperatorSuite extends OperatorFixture {
 
   @Test
   @Tag("programs")
-  void aHundredStandbysBehindHaproxyLoseAndLeakNothing() throws Exception {
+  void aHundredStandbysBehindHaproxyLoseAndLeakNothingAndPromtoolAcceptsTheMetrics()
+      throws Exception {
     startWithAdminPort("eventStreamGrace=0", "lastRequestWindow=200ms");
+    assertPromtoolAccepts(get("/metrics").text());
     Footprint early = null;
     try (LoadedBalancer balancer = new LoadedBalancer(directory, port)) {
       for (int round = 1; round <= 100; round++) {
@@ -170,8 +186,21 @@ public abstract class OperatorSuite extends OperatorFixture {
       assertThat(Set.copyOf(server.matches("app: started (load\\S+)")), is(balancer.answered));
       System.out.println(balancer.answered.size() + " requests; " + early);
     }
+    RawClient upload = unfinishedUpload();
     server.signal("TERM");
+    server.awaitOutput("DRAINING");
+    assertPromtoolAccepts(get("/metrics").text());
+    assertThat(upload.send("2").read().status(), is(200));
     assertExit(0, "clean, exit code 0");
+  }
+
+  private void assertPromtoolAccepts(String metrics) throws Exception {
+    assertThat(metrics, containsString("\ngraceful_exit_requests_in_flight "));
+    Path file = Files.writeString(directory.resolve("metrics.txt"), metrics);
+    ProcessBuilder check = new ProcessBuilder("promtool", "check", "metrics");
+    assertThat(
+        ServerProcess.run(check.redirectInput(file.toFile()), directory.resolve("promtool.log")),
+        is(""));
   }
 
   private void roundOfStandby(LoadedBalancer balancer) throws Exception {
