@@ -44,6 +44,8 @@ module io.gracefulexit {
       io.gracefulexit.servlet,
       io.gracefulexit.spring,
       io.gracefulexit.tomcat;
+  exports io.gracefulexit.metrics to
+      io.gracefulexit.spring;
   exports io.gracefulexit.options to
       io.gracefulexit.jetty,
       io.gracefulexit.servlet,

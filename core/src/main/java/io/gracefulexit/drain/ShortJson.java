@@ -1,13 +1,11 @@
 package io.gracefulexit.drain;
 
 import io.gracefulexit.text.Json;
-import io.gracefulexit.text.RecordCodec;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,7 +23,7 @@ final class ShortJson {
 
   /** Returns one line of ASCII, with its line break. */
   static String of(Record value) {
-    Map<?, ?> fields = (Map<?, ?>) Objects.requireNonNull(RecordCodec.flatten(value));
+    Map<?, ?> fields = Json.fieldsOf(value);
     String json = Json.of(fields);
     for (int entries = Status.MOST_STRAGGLERS; !fits(json) && entries > 0; entries--) {
       json = shortened(fields, entries, 1, MOST_BYTES);

@@ -49,6 +49,10 @@ public final class Instance implements GracefulExit {
     return membership.options;
   }
 
+  public Monitor monitor() {
+    return membership.monitor;
+  }
+
   /** Makes an instance for one application in the server, to end when that is undeployed. */
   public Instance inside(Attachment server) {
     Options options = membership.options.forApplication();

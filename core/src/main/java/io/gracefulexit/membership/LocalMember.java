@@ -356,9 +356,11 @@ final class LocalMember implements Member {
   public CompletableFuture<?> callBack(Report result) {
     membership.lastDrain = LastDrain.of(result, Instant.now());
     Consumer<Report> callback = options.get(Option.CALLBACK).orElse(null);
-    return callback == null
-        ? completedFuture(null)
-        : cleanup.run("the callback", Listed.UNLESS_DONE, () -> callback.accept(result));
+    return allOf(
+        membership.monitor.reported(),
+        callback == null
+            ? completedFuture(null)
+            : cleanup.run("the callback", Listed.UNLESS_DONE, () -> callback.accept(result)));
   }
 
   @Override

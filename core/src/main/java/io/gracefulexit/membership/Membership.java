@@ -44,6 +44,7 @@ final class Membership implements Roster {
   final SharedProcess process;
   final Log log;
   final Registrations registrations;
+  final Monitor monitor = new Monitor(this);
   private final @Nullable String parent;
   private final String id;
   private volatile LocalMember current;

@@ -88,6 +88,7 @@ final class Standby {
               ? "Standby (" + cause + "): readiness fails and clients are moved off; still serving"
               : "Resumed (" + cause + "): back in service");
       tellHosts(on);
+      membership.monitor.standbyChanged(changes);
     }
     return changes.caughtUp();
   }

@@ -1,8 +1,10 @@
 package io.gracefulexit.text;
 
 import java.time.Duration;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.StringJoiner;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -25,6 +27,23 @@ public final class Json {
       return Long.toString(duration.toMillis());
     }
     return plain instanceof String text ? quote(text) : String.valueOf(plain);
+  }
+
+  /** The record's JSON before it is written, for another library to write. */
+  public static Map<?, ?> fieldsOf(Record value) {
+    return (Map<?, ?>) Objects.requireNonNull(inMillis(RecordCodec.flatten(value)));
+  }
+
+  private static @Nullable Object inMillis(@Nullable Object plain) {
+    if (plain instanceof Map<?, ?> map) {
+      Map<Object, @Nullable Object> fields = new LinkedHashMap<>();
+      map.forEach((key, member) -> fields.put(key, inMillis(member)));
+      return fields;
+    }
+    if (plain instanceof List<?> list) {
+      return list.stream().map(Json::inMillis).toList();
+    }
+    return plain instanceof Duration duration ? (Object) duration.toMillis() : plain;
   }
 
   private static String quote(String text) {

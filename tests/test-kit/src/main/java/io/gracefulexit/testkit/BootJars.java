@@ -19,6 +19,8 @@ public enum BootJars {
   JETTY("jetty-|spring-boot-jetty"),
   UNDERTOW("undertow-"),
   ACTUATOR("spring-boot-(actuator|health|micrometer)|micrometer-(core|jakarta)"),
+  OTLP("micrometer-registry-otlp|opentelemetry-|protobuf-|spring-boot-opentelemetry"),
+  PROMETHEUS("micrometer-registry-prometheus|prometheus-"),
   BROKER("artemis-|spring-jms|spring-boot-(jms|artemis)"),
   WEBFLUX("spring-webflux|spring-boot-webflux"),
   DEVTOOLS("spring-boot-devtools");

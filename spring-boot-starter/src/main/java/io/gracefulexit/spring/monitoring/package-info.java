@@ -1,0 +1,8 @@
+/**
+ * Shows the drain and the standby in Spring Boot's own terms: its readiness, Micrometer's meters
+ * and an Actuator endpoint.
+ */
+@NullMarked
+package io.gracefulexit.spring.monitoring;
+
+import org.jspecify.annotations.NullMarked;
