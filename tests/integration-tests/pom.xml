@@ -383,7 +383,13 @@
                       <version>${jetty.oldest.version}</version>
                       <type>tar.gz</type>
                     </artifactItem>
-                    <!-- This one is too old, and must be refused. -->
+                    <!-- These two are too old, and must be refused. -->
+                    <artifactItem>
+                      <groupId>org.apache.tomcat</groupId>
+                      <artifactId>tomcat</artifactId>
+                      <version>9.0.70</version>
+                      <type>tar.gz</type>
+                    </artifactItem>
                     <artifactItem>
                       <groupId>org.eclipse.jetty</groupId>
                       <artifactId>jetty-home</artifactId>

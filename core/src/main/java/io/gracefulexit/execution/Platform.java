@@ -15,6 +15,14 @@ public interface Platform {
   boolean await(CompletableFuture<?> event, long timeoutNanos);
 
   /**
+   * Waits for the event on a thread that may hold a container's lock. The wait ends early if one of
+   * this library's threads needs that lock, as a callback that stops the server does.
+   */
+  default void awaitUnlessInTheWay(CompletableFuture<?> event) {
+    await(event, FOREVER);
+  }
+
+  /**
    * Runs the task on a new thread, so that no pool can starve it, and a hang blocks nothing else.
    */
   void spawn(String name, boolean daemon, Runnable task);

@@ -71,6 +71,12 @@ public interface Attachment {
    */
   void stopped();
 
+  /**
+   * Blocks until the drain has been reported, or until it needs a lock that the caller holds. It is
+   * for a thread that has stopped the container, and is about to exit the process.
+   */
+  default void awaitReport() {}
+
   /** The container failed to start, so there is nothing to drain. */
   void detach();
 

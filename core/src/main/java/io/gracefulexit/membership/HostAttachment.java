@@ -38,7 +38,11 @@ import org.jspecify.annotations.Nullable;
 final class HostAttachment implements Attachment {
   private static final int TIMER_THREADS = 4;
 
-  /** The fractions of its multiples fill the unit interval evenly, however many are taken. */
+  /**
+   * Spreads the closes of streams and WebSockets over {@code closeSpread}, although their number is
+   * not known ahead. The n-th close comes at the fractional part of n times this ratio, and those
+   * fractions lie evenly between 0 and 1 for any number of closes.
+   */
   private static final double GOLDEN_RATIO = 0.6180339887498949;
 
   final Host host;
@@ -251,16 +255,21 @@ final class HostAttachment implements Attachment {
       return;
     }
     if (beganDrain) {
-      platform.await(member.report, Platform.FOREVER);
+      awaitReport();
     } else if (member.hosts.stream().allMatch(other -> other.stopped)) {
       // Only the last host to stop waits for the resources. An earlier host may be stopping inside
       // another host's stop, which has to end before the resources can close.
       member.cleanUp(false);
-      platform.await(member.cleanedUp(), Platform.FOREVER);
+      platform.awaitUnlessInTheWay(member.cleanedUp());
       if (host.unloadsItsInstance()) {
         membership.log.undeployed();
       }
     }
+  }
+
+  @Override
+  public void awaitReport() {
+    platform.awaitUnlessInTheWay(member.report);
   }
 
   @Override

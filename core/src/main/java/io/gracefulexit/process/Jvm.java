@@ -1,6 +1,7 @@
 package io.gracefulexit.process;
 
 import io.gracefulexit.drain.Member;
+import io.gracefulexit.execution.Locks;
 import io.gracefulexit.execution.Log;
 import io.gracefulexit.membership.Control;
 import io.gracefulexit.membership.Instance;
@@ -27,6 +28,8 @@ public final class Jvm implements SharedProcess {
 
     static void ensure() {}
   }
+
+  private static final long LOOK_AT_LOCKS = TimeUnit.MILLISECONDS.toNanos(100);
 
   private final SharedMembers members;
   private final ExitHooks hooks;
@@ -75,6 +78,23 @@ public final class Jvm implements SharedProcess {
         Thread.currentThread().interrupt();
       }
     }
+  }
+
+  @Override
+  public void awaitUnlessInTheWay(CompletableFuture<?> event) {
+    boolean over = false;
+    while (!over) {
+      over =
+          await(event, LOOK_AT_LOCKS)
+              || OtherHooks.liveThreads().stream().anyMatch(Jvm::waitsForCaller);
+    }
+  }
+
+  /** The thread that stops a server is left out: the caller is making that very stop. */
+  private static boolean waitsForCaller(Thread thread) {
+    return thread.getName().startsWith("graceful-exit")
+        && !thread.getName().equals("graceful-exit stop")
+        && Locks.isBlockedBy(thread, Thread.currentThread());
   }
 
   @Override

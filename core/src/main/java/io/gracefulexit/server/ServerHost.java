@@ -192,6 +192,13 @@ public abstract class ServerHost implements Host {
     }
   }
 
+  /**
+   * Holds a thread that has stopped the server and will exit, so that the log can name the code.
+   */
+  protected final void awaitReport() {
+    Objects.requireNonNull(attachment).awaitReport();
+  }
+
   @Override
   public final boolean isStarted() {
     return readiness() == Readiness.READY;

@@ -45,6 +45,7 @@ public final class JettyGracefulExit {
       JettyVersion.check();
       ServerLifeCycle.install(
           server, new Instance(ModuleOptions.read(options), Jvm.ofServer(), null), true);
+      ForkedStart.warnIfSo();
     } catch (IllegalArgumentException | IllegalStateException e) {
       // Jetty prints the message only after a dump of the XML file and a stack trace.
       System.err.println(e.getMessage());

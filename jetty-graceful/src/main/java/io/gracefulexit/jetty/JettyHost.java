@@ -3,6 +3,7 @@ package io.gracefulexit.jetty;
 import io.gracefulexit.host.Attachment;
 import io.gracefulexit.host.Readiness;
 import io.gracefulexit.membership.Instance;
+import io.gracefulexit.options.Option;
 import io.gracefulexit.server.ServerHost;
 import java.lang.System.Logger.Level;
 import java.util.ArrayList;
@@ -14,6 +15,7 @@ import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.eclipse.jetty.server.Server;
+import org.eclipse.jetty.server.handler.ContextHandler;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -23,9 +25,11 @@ final class JettyHost extends ServerHost {
   private static final Logger LOG = LoggerFactory.getLogger("io.gracefulexit");
 
   private final Server server;
+  private final boolean exitsAfterItsDrain;
   private final DrainSettings settings = new DrainSettings();
   private final AsyncTasks tasks = new AsyncTasks();
   private volatile @Nullable Parts parts;
+  private volatile boolean exitsOnceStopped;
 
   /** What exists once the instance has accepted this host. */
   private record Parts(ServerConnectors connectors, ContextWatcher contexts) {}
@@ -33,6 +37,9 @@ final class JettyHost extends ServerHost {
   JettyHost(Server server, Instance instance, boolean instanceForEachApplication) {
     super(instance, instanceForEachApplication);
     this.server = server;
+    // Only jetty-home gives each application an instance, and only an exit stops its server.
+    this.exitsAfterItsDrain =
+        instanceForEachApplication && instance.options().get(Option.EXIT_PROCESS);
   }
 
   void starting() {
@@ -51,10 +58,17 @@ final class JettyHost extends ServerHost {
 
   void stopping() {
     boolean byStopPort = false;
+    int nestedStops = 0;
     for (StackTraceElement frame : Thread.currentThread().getStackTrace()) {
       byStopPort |= frame.getClassName().startsWith("org.eclipse.jetty.server.Shutdown");
+      if (frame.getClassName().endsWith(".AbstractLifeCycle")
+          && frame.getMethodName().equals("stop")) {
+        nestedStops++;
+      }
     }
     boolean exits = byStopPort && !"false".equalsIgnoreCase(System.getProperty("STOP.EXIT"));
+    // Inside another component's stop, the report may be waiting for that outer stop.
+    exitsOnceStopped = exits && nestedStops == 1;
     stopping(
         byStopPort ? "the stop port" : "Server.stop()",
         exits ? Attachment.Stop.BEFORE_EXIT : Attachment.Stop.SERVING);
@@ -82,6 +96,9 @@ final class JettyHost extends ServerHost {
       made.connectors.unwatch();
     }
     super.ended(first);
+    if (exitsOnceStopped) {
+      awaitReport();
+    }
   }
 
   @Override
@@ -144,6 +161,9 @@ final class JettyHost extends ServerHost {
 
   @Override
   protected void stopServer() throws Exception {
+    if (exitsAfterItsDrain) {
+      server.getDescendants(ContextHandler.class).forEach(ApplicationClasses::keepOpen);
+    }
     server.stop();
   }
 }

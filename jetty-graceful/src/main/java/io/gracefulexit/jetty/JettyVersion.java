@@ -23,7 +23,8 @@ final class JettyVersion {
   /** Refuses a Jetty that is too old, before a class that it lacks is needed. */
   static void check() {
     Matcher version = FIRST_LINE.matcher(Jetty.VERSION);
-    if (version.matches() && Integer.parseInt(version.group(1)) < OLDEST_PATCH) {
+    if ((version.matches() && Integer.parseInt(version.group(1)) < OLDEST_PATCH)
+        || Jetty.VERSION.matches("(9|10|11)\\..*")) {
       throw new IllegalStateException(
           "graceful-exit: this is Jetty %s, and the oldest that works is 12.0.%d"
               .formatted(Jetty.VERSION, OLDEST_PATCH));

@@ -7,6 +7,7 @@ import jakarta.servlet.ServletContainerInitializer;
 import jakarta.servlet.ServletContext;
 import jakarta.servlet.ServletContextEvent;
 import jakarta.servlet.ServletContextListener;
+import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -40,11 +41,14 @@ final class EagerStart implements ServletContextListener {
     public void onStartup(@Nullable Set<Class<?>> classes, ServletContext context) {
       RequestEventRelay.install(context);
       EagerStart start = new EagerStart(context);
-      start.declared = InstanceLookup.registration(context);
+      FilterRegistration filter = InstanceLookup.registration(context);
+      start.declared = filter;
       context.addListener(start);
       LastServlet.add(context, start::startIfAddedLater);
-      if (start.declared != null) {
-        StartingHost.join(context);
+      if (filter != null) {
+        // The signals of a filter that was given an instance are not known yet.
+        StartingHost.join(
+            context, instanceGiven ? Map.of("signals", "none") : filter.getInitParameters());
       }
     }
   }

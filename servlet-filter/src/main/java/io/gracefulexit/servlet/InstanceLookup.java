@@ -32,7 +32,7 @@ final class InstanceLookup {
     FilterRegistration filter = registration(context);
     if (filter != null) {
       // Where no initializers run, this call is the first sign that the application is starting.
-      StartingHost.join(context);
+      StartingHost.join(context, filter.getInitParameters());
       return publish(context, create(context, filter.getInitParameters()));
     }
     if (context.getAttribute(GracefulExit.ATTRIBUTE) instanceof GracefulExit servers) {
@@ -74,9 +74,13 @@ final class InstanceLookup {
   }
 
   private static Instance create(ServletContext context, Map<String, String> params) {
+    return new Instance(options(params), new Jvm(), server(context));
+  }
+
+  static Options options(Map<String, String> params) {
     Map<String, String> given = new LinkedHashMap<>(params);
     given.replaceAll((name, value) -> Objects.requireNonNullElse(value, ""));
-    return new Instance(Options.read("", given), new Jvm(), server(context));
+    return Options.read("", given);
   }
 
   private static Instance publish(ServletContext context, Instance instance) {

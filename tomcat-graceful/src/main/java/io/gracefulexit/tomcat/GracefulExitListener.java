@@ -1,5 +1,6 @@
 package io.gracefulexit.tomcat;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.gracefulexit.membership.Instance;
 import io.gracefulexit.options.Options;
 import io.gracefulexit.process.Jvm;
@@ -18,6 +19,8 @@ import org.jspecify.annotations.Nullable;
  */
 public final class GracefulExitListener implements LifecycleListener, SetPropertiesRule.Listener {
   private final Map<String, String> options = new LinkedHashMap<>();
+
+  @GuardedBy("this")
   private @Nullable ServerLifecycle lifecycle;
 
   /** Creates a listener with the default options. */
@@ -37,6 +40,7 @@ public final class GracefulExitListener implements LifecycleListener, SetPropert
    * exit with a code other than 0.
    *
    * @throws IllegalArgumentException if an option is bad or unknown
+   * @throws IllegalStateException if this Tomcat is older than 10.1
    */
   @Override
   public void endSetPropertiesRule() {
@@ -56,6 +60,7 @@ public final class GracefulExitListener implements LifecycleListener, SetPropert
 
   private synchronized ServerLifecycle lifecycle() {
     if (lifecycle == null) {
+      SupportedTomcat.check();
       lifecycle =
           new ServerLifecycle(new Instance(Options.read("", options), Jvm.ofServer(), null), true);
     }

@@ -24,9 +24,11 @@ public final class TomcatGracefulExit {
    * one instance.
    *
    * @return the instance
-   * @throws IllegalStateException if the server is running, or has graceful-exit already
+   * @throws IllegalStateException if the server is running, has graceful-exit already, or is older
+   *     than 10.1
    */
   public static GracefulExit install(Server server, GracefulExit exit) {
+    SupportedTomcat.check();
     if (server.getState().isAvailable()) {
       throw new IllegalStateException(
           "graceful-exit: install it before Server.start(), so that it sees every request");

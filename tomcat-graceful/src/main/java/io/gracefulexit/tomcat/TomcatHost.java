@@ -31,6 +31,7 @@ final class TomcatHost extends ServerHost {
   private final Lifecycle starting;
   private final Map<Connector, TomcatConnector> connectors = new ConcurrentHashMap<>();
   private final DrainSettings settings = new DrainSettings();
+  private final ContextListeners listeners = new ContextListeners();
   private final AtomicBoolean ended = new AtomicBoolean();
   private volatile @Nullable ContextWatcher contexts;
   private volatile boolean drainStops;
@@ -95,8 +96,7 @@ final class TomcatHost extends ServerHost {
     if (ended.get()) {
       return;
     }
-    // A standalone server's main thread returns when the server stops, and the JVM would exit with
-    // 0.
+    // A standalone server's main thread returns when the server stops, which ends the JVM.
     boolean standalone = wholeServer && isStandalone();
     boolean byPort = standalone && !drainStops && isCalledByMainThread();
     exitsOnceDestroyed = byPort;
@@ -113,6 +113,7 @@ final class TomcatHost extends ServerHost {
       connectors.keySet().forEach(settings::shortenStopTimeout);
     }
     connectors.values().forEach(TomcatConnector::beforeStop);
+    watched().forEach(listeners::watch);
   }
 
   private boolean isStandalone() {
@@ -129,40 +130,49 @@ final class TomcatHost extends ServerHost {
                             && frame.getMethodName().equals("start")));
   }
 
-  /** If the drain is what stops the server, {@link #stopServer} reports the end. */
+  /**
+   * Tomcat has stopped. If the drain made that stop, {@link #stopServer} reports the end instead,
+   * because the stop may still throw.
+   */
   void stopped() {
     if (!drainStops) {
-      ended(null);
+      ended(listeners.failure());
     }
   }
 
-  /** The drain leaves the exit for a moment to the main thread, which has now done all its work. */
+  /**
+   * Tomcat's main thread has destroyed the server after a command on the shutdown port. The drain
+   * would give that thread a second to finish before it exits, so the thread exits by itself.
+   */
   void destroyed() {
-    if (exitsOnceDestroyed
-        && connectors.values().stream()
-            .anyMatch(each -> each.attachment().options().get(Option.EXIT_PROCESS))) {
-      // If this exit came before the report, the log could not name the exit code.
-      instance.drain().join();
-      Runtime.getRuntime().exit(0);
+    if (exitsOnceDestroyed && instance.options().get(Option.EXIT_PROCESS)) {
+      awaitReport();
+      if (instance.drain().isDone()) {
+        Runtime.getRuntime().exit(0);
+      }
     }
   }
 
   @Override
   protected void stopServer() throws LifecycleException {
-    // A stop by another road holds this lock until it has reported its own end.
+    // A stop from the shutdown port or JMX holds the server's lock until it has called ended().
     synchronized (server) {
       drainStops = true;
       LifecycleException failure = null;
       try {
+        ApplicationClasses classes = new ApplicationClasses(watched());
         server.stop();
         if (isStandalone()) {
+          if (instance.options().get(Option.EXIT_PROCESS)) {
+            classes.reopen();
+          }
           // Tomcat's shutdown hook would do this, but skips a server that has stopped already.
           server.destroy();
         }
       } catch (LifecycleException e) {
         failure = e;
       }
-      ended(failure);
+      ended(failure != null ? failure : listeners.failure());
     }
   }
 

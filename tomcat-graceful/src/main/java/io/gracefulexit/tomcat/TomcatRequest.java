@@ -28,7 +28,10 @@ import org.jspecify.annotations.Nullable;
  * object is all that the library allocates for an HTTP/1 request.
  */
 final class TomcatRequest implements TrackedRequest {
-  /** The slot among the request's notes. Tomcat uses the first few of 32. */
+  /**
+   * The index under which Tomcat's request keeps this object, through {@code setNote}. A request
+   * has 32 such slots, of which Tomcat uses only the first few.
+   */
   private static final int NOTE = 29;
 
   /** How long Tomcat or the application has to finish a request whose client needs nothing more. */

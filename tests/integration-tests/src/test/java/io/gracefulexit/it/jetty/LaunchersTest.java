@@ -3,9 +3,12 @@ package io.gracefulexit.it.jetty;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.awaitility.Awaitility.await;
 import static org.hamcrest.MatcherAssert.assertThat;
+import static org.hamcrest.Matchers.containsString;
 import static org.hamcrest.Matchers.is;
+import static org.hamcrest.Matchers.not;
 import static org.hamcrest.Matchers.stringContainsInOrder;
 
+import io.gracefulexit.it.app.OddListener;
 import io.gracefulexit.it.client.RawClient;
 import io.gracefulexit.it.process.JettyBase;
 import io.gracefulexit.it.process.TestWar;
@@ -125,6 +128,44 @@ class LaunchersTest {
     assertDrainsOnSigterm(
         ServerProcess.start(
             new ProcessBuilder("sh", "-c", "exec " + command).directory(directory.toFile())));
+  }
+
+  @Test
+  void startJarThatForksGetsAWarningWhoseCureWorks() throws Exception {
+    JettyBase base = base("ee10-deploy").set("http", "--exec", "-Xmx200m");
+    try (ServerProcess launcher = base.start()) {
+      JettyBase.port(launcher);
+      assertThat(launcher.output(), stringContainsInOrder("start.jar has forked", "--dry-run"));
+    }
+    String command = ServerProcess.run(base.command("--dry-run")).strip();
+    ServerProcess jetty =
+        ServerProcess.start(
+            new ProcessBuilder("sh", "-c", "exec " + command).directory(directory.toFile()));
+    assertDrainsOnSigterm(jetty);
+    assertThat(jetty.output(), not(containsString("has forked")));
+  }
+
+  @Test
+  void stopPortDuringTheDrainOfASignalLeavesTheReportItsCode() throws Exception {
+    int stopPort = Build.freePort();
+    JettyBase base = base("ee10-deploy");
+    new TestWar()
+        .listener(OddListener.WithSlowPhaseListener.class)
+        .writeTo(directory.resolve("webapps/slow"));
+    try (ServerProcess jetty = base.start("-DSTOP.PORT=" + stopPort, "-DSTOP.KEY=key")) {
+      int port = JettyBase.port(jetty);
+      try (RawClient stop = RawClient.connect(stopPort)) {
+        assertDrains(
+            port,
+            () -> {
+              jetty.signal("TERM");
+              jetty.awaitOutput("DRAINING");
+              stop.send("key\r\nstop\r\n");
+            });
+      }
+      assertThat(jetty.awaitExit(), is(0));
+      assertThat(jetty.output(), containsString("EXITED (SIGTERM): clean, exit code 0"));
+    }
   }
 
   @Test

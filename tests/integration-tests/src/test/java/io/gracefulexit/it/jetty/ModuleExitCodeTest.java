@@ -3,6 +3,7 @@ package io.gracefulexit.it.jetty;
 import static io.gracefulexit.it.process.Installations.JETTY_MODULE;
 
 import io.gracefulexit.it.suite.DeliverySuite;
+import io.gracefulexit.it.suite.OddStopSuite;
 import io.gracefulexit.it.suite.StartSuite;
 import io.gracefulexit.it.suite.WorkSuite;
 import org.junit.jupiter.api.Nested;
@@ -26,6 +27,13 @@ class ModuleExitCodeTest {
   @Nested
   class Start extends StartSuite {
     Start() {
+      super(JETTY_MODULE);
+    }
+  }
+
+  @Nested
+  class OddStop extends OddStopSuite {
+    OddStop() {
       super(JETTY_MODULE);
     }
   }

@@ -303,4 +303,17 @@ class StoppingTest extends JettyTest {
         allOf(
             containsString("GracefulExit{SERVING}"), containsString("connections=1, requests=1")));
   }
+
+  @Test
+  void callbackThatStopsTheServerAgainIsNotKeptWaitingByTheFirstStop() throws Exception {
+    options.cleanupTimeout(Duration.ofSeconds(100));
+    options.callback(
+        report -> {
+          LifeCycle.stop(jetty.server);
+          reports.add(report);
+        });
+    start();
+    stopInBackground(jetty.server);
+    soon().until(reports::size, is(1));
+  }
 }

@@ -8,6 +8,7 @@ import static org.hamcrest.Matchers.not;
 
 import io.gracefulexit.it.app.BrokenPoolListener;
 import io.gracefulexit.it.app.SlowListener;
+import io.gracefulexit.it.app.SlowStartServlet;
 import io.gracefulexit.it.app.WorkServlet;
 import io.gracefulexit.it.client.RawClient;
 import io.gracefulexit.it.process.Installation;
@@ -18,6 +19,8 @@ import java.time.Instant;
 import java.util.List;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Applications that are starting when the signal comes, or that start during the drain. */
 public abstract class StartSuite extends InstalledTest {
@@ -39,6 +42,32 @@ public abstract class StartSuite extends InstalledTest {
     release("init");
 
     assertExit(0, "app: ended init", "app: context destroyed /shop");
+  }
+
+  @Test
+  @Tag("long")
+  void signalDuringAListenerLetsTheStartEndAndThenStopsTheApplication() throws Exception {
+    war.listener(SlowListener.class);
+    launch(command("127.0.0.1"));
+    server.awaitOutput("app: starting");
+    drain();
+    release("go");
+    assertExit(0, "app: context destroyed /shop");
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  @Tag("long")
+  void startThatHangsCostsOnlyTheDeadline(boolean inAListener) throws Exception {
+    if (inAListener) {
+      war.listener(SlowListener.class);
+    } else {
+      war.servlet(SlowStartServlet.class, "/slow/*");
+    }
+    launch(command("127.0.0.1", "suicideTimeout=1s", "cleanupTimeout=100s"));
+    server.awaitOutput("app: starting");
+    server.signal("TERM");
+    assertExit(1, "timed out", "start");
   }
 
   @Test

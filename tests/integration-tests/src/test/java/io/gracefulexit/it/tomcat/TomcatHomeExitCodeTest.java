@@ -3,6 +3,7 @@ package io.gracefulexit.it.tomcat;
 import static io.gracefulexit.it.process.Installations.TOMCAT_LISTENER;
 
 import io.gracefulexit.it.suite.DeliverySuite;
+import io.gracefulexit.it.suite.OddStopSuite;
 import io.gracefulexit.it.suite.StartSuite;
 import io.gracefulexit.it.suite.WorkSuite;
 import org.junit.jupiter.api.Nested;
@@ -28,6 +29,13 @@ class TomcatHomeExitCodeTest {
   @Nested
   class Start extends StartSuite {
     Start() {
+      super(TOMCAT_LISTENER);
+    }
+  }
+
+  @Nested
+  class OddStop extends OddStopSuite {
+    OddStop() {
       super(TOMCAT_LISTENER);
     }
   }
