@@ -1,12 +1,12 @@
 package io.gracefulexit.connection;
 
 import io.gracefulexit.host.Admission;
-import io.gracefulexit.host.Attachment;
 import io.gracefulexit.host.UnreadBody;
 import io.gracefulexit.options.Option;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
 
 /**
  * Decides when to close an HTTP/1 connection after its last response. Until then the adapter reads
@@ -23,20 +23,21 @@ public final class LingeringClose {
   private final TrackedConnection connection;
   private final UnreadBody body;
   private final Duration pause;
+  private final boolean small;
+
+  /** Numbers the pauses, so that the end of a pause can tell whether bytes have come since. */
+  private final AtomicInteger pauses = new AtomicInteger();
+
   private boolean clientIsDone;
 
   LingeringClose(
       TrackedConnection connection, Admission admission, boolean small, boolean bodyRead) {
-    Attachment attachment = connection.connector.attachment();
-    Duration window = attachment.options().get(Option.LAST_REQUEST_WINDOW);
+    Duration window = connection.connector.attachment().options().get(Option.LAST_REQUEST_WINDOW);
     this.connection = connection;
     this.body = new UnreadBody(!admission.isWork());
-    this.clientIsDone = small && bodyRead;
-    // Where the system can't tell that a response has arrived, the client's close is the only sign.
-    this.pause =
-        small || attachment.deliveries().canTell()
-            ? Collections.max(List.of(window, bodyRead ? LEAST_PAUSE : BODY_PAUSE))
-            : connection.connector.idleTimeout();
+    this.pause = Collections.max(List.of(window, bodyRead ? LEAST_PAUSE : BODY_PAUSE));
+    this.small = small;
+    this.clientIsDone = small && bodyRead && !connection.hasSentMuch();
   }
 
   /** The container had already read the start of another request. */
@@ -58,13 +59,48 @@ public final class LingeringClose {
     return clientIsDone;
   }
 
-  /** How long to wait for more bytes or for the client's close. Zero is no limit. */
-  public Duration pause() {
-    return pause;
+  /**
+   * There is nothing to read. Closes the connection if no bytes come for a pause, and its client
+   * has all that was sent.
+   */
+  public void awaitBytes() {
+    int number = pauses.incrementAndGet();
+    afterSilence(number, pause, () -> connection.whenDelivered(() -> delivered(number)));
   }
 
-  /** Whether to close after a pause in which nothing came, or else to pause again. */
-  public boolean mayCloseAfterPause() {
-    return !connection.isResponseUndelivered();
+  /**
+   * Where the system can't tell that a response has arrived, the client's close is the only sign.
+   */
+  private void delivered(int number) {
+    Duration idleTimeout = connection.connector.idleTimeout();
+    if (small || connection.connector.deliveries().canTell()) {
+      closeIfSilent(number);
+    } else if (!idleTimeout.isZero()) {
+      afterSilence(number, idleTimeout.minus(pause), () -> closeIfSilent(number));
+    }
+  }
+
+  private void afterSilence(int number, Duration time, Runnable task) {
+    connection
+        .connector
+        .attachment()
+        .after(
+            time,
+            () -> {
+              if (isSilent(number)) {
+                task.run();
+              }
+            });
+  }
+
+  private void closeIfSilent(int number) {
+    if (isSilent(number)) {
+      connection.debug("is closed, as its client has been silent since the last response");
+      connection.close();
+    }
+  }
+
+  private boolean isSilent(int number) {
+    return number == pauses.get() && !connection.isClosed();
   }
 }

@@ -2,6 +2,7 @@ package io.gracefulexit.connection;
 
 import java.io.IOException;
 import java.net.StandardSocketOptions;
+import java.nio.channels.IllegalBlockingModeException;
 import java.nio.channels.SelectionKey;
 import java.nio.channels.Selector;
 import java.nio.channels.SocketChannel;
@@ -13,7 +14,9 @@ final class SocketQueues {
   static boolean hasUnread(SocketChannel socket) {
     try {
       return socket.socket().getInputStream().available() > 0;
-    } catch (IOException | UnsupportedOperationException closedOrNotTcp) {
+    } catch (UnsupportedOperationException unixDomain) {
+      return isReady(socket, SelectionKey.OP_READ, false);
+    } catch (IOException closed) {
       return false;
     }
   }
@@ -25,15 +28,23 @@ final class SocketQueues {
    * is short.
    */
   static boolean hasUnsent(SocketChannel socket) {
-    try (Selector selector = Selector.open()) {
+    try {
       int size = socket.getOption(StandardSocketOptions.SO_SNDBUF);
       socket.setOption(StandardSocketOptions.SO_SNDBUF, 1);
-      socket.register(selector, SelectionKey.OP_WRITE);
-      boolean writable = selector.selectNow() > 0;
+      boolean writable = isReady(socket, SelectionKey.OP_WRITE, true);
       socket.setOption(StandardSocketOptions.SO_SNDBUF, size);
       return !writable;
     } catch (IOException closed) {
       return false;
+    }
+  }
+
+  private static boolean isReady(SocketChannel socket, int operation, boolean ifUnknown) {
+    try (Selector selector = Selector.open()) {
+      socket.register(selector, operation);
+      return selector.selectNow() > 0;
+    } catch (IOException | IllegalBlockingModeException closedOrNotSetUp) {
+      return ifUnknown;
     }
   }
 }

@@ -1,5 +1,6 @@
 package io.gracefulexit.connection;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.gracefulexit.delivery.Deliveries;
 import io.gracefulexit.host.Admission;
 import io.gracefulexit.host.Gate;
@@ -23,7 +24,10 @@ import org.jspecify.annotations.Nullable;
  * never run. No I/O is done under the lock.
  */
 public abstract class TrackedConnection {
-  /** There is no event for a head that turns out bad, or for the kernel's buffer emptying. */
+  /**
+   * How often to look for what has no event, such as the end of a malformed request head or of a
+   * file that the container sends by itself.
+   */
   public static final Duration LOOK_AGAIN = Duration.ofMillis(50);
 
   /** How long half a request head may keep a connection open that is otherwise idle. */
@@ -42,7 +46,7 @@ public abstract class TrackedConnection {
   /** The connector's gate. With this copy, a request reads nothing of the connector. */
   private final Gate gate;
 
-  /** A look at the send queue resizes the socket's buffer, so two at once would both be wrong. */
+  /** {@link SocketQueues#hasUnsent} resizes the socket's buffer, so its calls must not overlap. */
   private final Object probing = new Object();
 
   private volatile @Nullable Http2Session http2;
@@ -50,7 +54,9 @@ public abstract class TrackedConnection {
   /** Whether a standby has sent the first GOAWAY. The last must follow, even after a resume. */
   private volatile boolean retiring;
 
+  /** Whether any one response has been larger than {@link Deliveries#SMALL}. */
   private volatile boolean large;
+
   private volatile boolean waitingForReader;
 
   /** When the drain began, or the last request ended after that. */
@@ -59,19 +65,34 @@ public abstract class TrackedConnection {
   /** Ends {@link Http2Session#holdOpen}. It is written under the lock. */
   private volatile @Nullable Runnable hold;
 
-  // The lock guards the fields from here on.
+  @GuardedBy("this")
   private final List<TrackedRequest> work = new ArrayList<>(1);
+
+  @GuardedBy("this")
   private State state = State.OPEN;
 
   /** The requests in progress, rejections and probes included. */
+  @GuardedBy("this")
   private int active;
 
-  private boolean hasAnswered;
+  /** How many requests have ended. Each end makes what was known of the send queue out of date. */
+  @GuardedBy("this")
+  private long answered;
+
+  @GuardedBy("this")
   private boolean hadLast;
+
+  @GuardedBy("this")
   private boolean clientIsLeaving;
+
+  @GuardedBy("this")
+  private boolean waitingForRequest;
+
+  @GuardedBy("this")
   private @Nullable Future<?> timer;
 
   /** Numbers the timers, so that a timer which is already running can tell that it was replaced. */
+  @GuardedBy("this")
   private int timers;
 
   /**
@@ -135,6 +156,9 @@ public abstract class TrackedConnection {
   /** Decides on a request that has arrived. Unless it is refused, {@link #end} must follow. */
   public final Admission begin(TrackedRequest request) {
     Admission admission = admit(request, connector.isProbe(request));
+    if (admission != Admission.SERVE && admission != Admission.PROBE) {
+      debug("has a request that the drain admits as " + admission);
+    }
     if (admission != Admission.REFUSE && gate.isClosing()) {
       moveClientOff();
     } else if (admission != Admission.REFUSE && gate.isOnStandby()) {
@@ -198,7 +222,7 @@ public abstract class TrackedConnection {
   private boolean remove(TrackedRequest request, Admission admission, boolean whole) {
     if (gate.isClosing()) {
       // The deadline may come at any moment, and must then find either the request or its bytes.
-      reportIfLarge();
+      reportIfSentMuch();
     }
     boolean gone;
     synchronized (this) {
@@ -206,7 +230,7 @@ public abstract class TrackedConnection {
         return false;
       }
       active--;
-      hasAnswered = true;
+      answered++;
       if (whole) {
         gate.ended(admission);
       } else {
@@ -220,14 +244,15 @@ public abstract class TrackedConnection {
     if (gone) {
       leave();
     } else if (hold != null) {
-      // This may be a selector's thread, which must not wait for a read of the kernel's table.
+      // The caller may be a selector's thread, inside the container's code for this connection.
       connector.attachment().after(Duration.ZERO, this::letGoOnceRead);
     }
     return true;
   }
 
+  @GuardedBy("this")
   private void startNextWindow() {
-    idleSince = System.nanoTime();
+    idleSince = now();
     Duration window =
         clientIsLeaving ? Duration.ZERO : retiring ? usualWindow() : connector.window();
     boolean noNewStreams = http2 == null || clientIsLeaving || http2.hasSentLastGoAway();
@@ -246,7 +271,7 @@ public abstract class TrackedConnection {
             ? window
             : LastRequestWindow.of(
                 connector.attachment().options(),
-                hasAnswered ? nanosSinceWrite() : Long.MAX_VALUE));
+                answered > 0 ? nanosSinceWrite() : Long.MAX_VALUE));
   }
 
   /**
@@ -272,6 +297,15 @@ public abstract class TrackedConnection {
     if (gone) {
       leave();
     }
+  }
+
+  synchronized boolean isClosed() {
+    return state == State.CLOSED;
+  }
+
+  void cut() {
+    debug("is cut");
+    close();
   }
 
   synchronized List<TrackedRequest> requests() {
@@ -305,8 +339,9 @@ public abstract class TrackedConnection {
 
   /** Starts the connection's window for a last request. */
   void drain(Duration window) {
-    idleSince = System.nanoTime();
-    reportIfLarge();
+    idleSince = now();
+    reportIfSentMuch();
+    debug("is being drained");
     moveClientOff();
     synchronized (this) {
       if (timer == null) {
@@ -328,31 +363,55 @@ public abstract class TrackedConnection {
 
   private void windowEnded(int number) {
     Http2Session session = http2;
-    if ((session != null && session.sendLastGoAway(() -> setTimer(Duration.ZERO)))
-        || !isIdleSince(number)) {
-      return;
+    if (session != null && session.sendLastGoAway(() -> setTimer(Duration.ZERO))) {
+      debug("gets its last GOAWAY");
+    } else if (isIdleSince(number)) {
+      whenRead(() -> closeIfIdleSince(number));
     }
-    waitingForReader = isResponseUnread();
-    if (waitingForReader || (session == null ? isReceivingHead() : session.hasStreams())) {
-      setTimer(LOOK_AGAIN);
-      return;
-    }
+  }
+
+  private void closeIfIdleSince(int number) {
+    Http2Session session = http2;
+    boolean requestIsComing = session == null ? isReceivingHead() : session.hasStreams();
+    boolean wasWaiting;
     synchronized (this) {
       if (!isIdleSince(number)) {
         return;
       }
-      state = State.CLOSED;
+      wasWaiting = waitingForRequest;
+      waitingForRequest = requestIsComing;
+      if (requestIsComing) {
+        setTimer(LOOK_AGAIN);
+      } else {
+        state = State.CLOSED;
+      }
     }
-    // A container may keep its own last GOAWAY, to a client that sent one, until the hold ends.
-    letGoOnceRead();
+    if (!requestIsComing) {
+      closeIdle();
+    } else if (!wasWaiting) {
+      debug("stays open after its window, as a request is arriving or waits for a thread");
+    }
+  }
+
+  private void closeIdle() {
+    debug("is closed, as it was idle for its window");
     try {
+      // If the client has sent a GOAWAY, Jetty holds back the server's last GOAWAY for as long as
+      // the session is held open. So the hold ends before the socket closes.
+      Runnable held = takeHold();
+      if (held != null) {
+        held.run();
+      }
       close();
     } finally {
       leave();
     }
   }
 
-  /** If this is false, a request's end sets the next timer, or something else closes the socket. */
+  /**
+   * Whether the timer with this number may close the connection. If it may not, a later timer will,
+   * or the rules for a lingering close or a WebSocket.
+   */
   private synchronized boolean isIdleSince(int timerNumber) {
     return timers == timerNumber && active == 0 && state == State.OPEN && !isWebSocket();
   }
@@ -365,47 +424,90 @@ public abstract class TrackedConnection {
   private boolean isReceivingHead() {
     boolean waiting = (socket != null && SocketQueues.hasUnread(socket)) || isReading();
     if (hasPartialRequest()) {
-      return System.nanoTime() - idleSince < HEAD_PATIENCE;
+      return now() - idleSince < HEAD_PATIENCE;
     }
     if (waiting) {
-      idleSince = System.nanoTime();
+      idleSince = now();
     }
     return waiting;
   }
 
+  /** Ends {@link Http2Session#holdOpen} once the client has the responses of all its streams. */
   private void letGoOnceRead() {
-    Runnable held = hold;
-    if (held != null
-        && isHeldWhileIdle(held, false)
-        && !isResponseUnread()
-        && isHeldWhileIdle(held, true)) {
-      held.run();
-    }
-  }
-
-  private synchronized boolean isHeldWhileIdle(Runnable held, boolean takeHold) {
-    boolean idle = active == 0 && held.equals(hold);
-    hold = idle && takeHold ? null : hold;
-    return idle;
-  }
-
-  /** Whether the application is done, but the client has not taken all that was written. */
-  public final boolean isResponseUnread() {
-    synchronized (probing) {
-      if (isSending() || (socket != null && hasSentMuch() && SocketQueues.hasUnsent(socket))) {
-        large = true;
-        reportIfLarge();
-        return true;
+    long answeredBefore;
+    synchronized (this) {
+      if (active > 0) {
+        return;
       }
+      answeredBefore = answered;
     }
-    return isResponseUndelivered();
+    whenRead(
+        () -> {
+          Runnable held;
+          synchronized (this) {
+            held = active == 0 && answered == answeredBefore ? takeHold() : null;
+          }
+          if (held != null) {
+            held.run();
+          }
+        });
   }
 
-  /** Whether the client's machine has yet to acknowledge the end of a large response. */
-  boolean isResponseUndelivered() {
-    Socket tcp = reportIfLarge();
-    return tcp != null
-        && connector.deliveries().isPending(tcp.getLocalPort(), tcp.getPort(), idleSince);
+  private synchronized @Nullable Runnable takeHold() {
+    Runnable held = hold;
+    hold = null;
+    return held;
+  }
+
+  /**
+   * Runs the task once the client's machine has all that was written, the client has been given up
+   * on, or the socket has closed. The task runs on this thread if there is nothing to wait for, and
+   * otherwise on a timer's. No thread waits meanwhile.
+   */
+  public final void whenRead(Runnable task) {
+    boolean couldTell = connector.deliveries().canTell();
+    boolean behind = !isClosed() && (isSending() || (!couldTell && hasUnsent()));
+    if (behind && !waitingForReader) {
+      debug("stays open, as its client has yet to read a response");
+    }
+    waitingForReader = behind;
+    if (behind) {
+      large = true;
+      reportIfSentMuch();
+      connector.attachment().after(LOOK_AGAIN, () -> whenRead(task));
+      return;
+    }
+    whenDelivered(
+        () -> {
+          if (couldTell && !connector.deliveries().canTell()) {
+            whenRead(task);
+          } else {
+            task.run();
+          }
+        });
+  }
+
+  private boolean hasUnsent() {
+    synchronized (probing) {
+      return socket != null && hasSentMuch() && SocketQueues.hasUnsent(socket);
+    }
+  }
+
+  /** Does as {@link #whenRead}, but asks only the kernel's table, where the system has one. */
+  void whenDelivered(Runnable task) {
+    Socket tcp = reportIfSentMuch();
+    if (tcp == null || isClosed() || !connector.deliveries().canTell()) {
+      task.run();
+    } else {
+      debug("stays open until its client's machine has acknowledged all that was sent");
+      connector.deliveries().whenDelivered(tcp.getLocalPort(), tcp.getPort(), task);
+    }
+  }
+
+  /** Whether the client has read nothing for an idle timeout, and so counts as having left. */
+  public final boolean isGivenUpOn() {
+    Socket tcp = tcp();
+    return tcp != null && connector.deliveries().isGivenUpOn(tcp.getLocalPort(), tcp.getPort());
   }
 
   /** Whether a response is unread in a way that the drain's deliveries may not show. */
@@ -414,22 +516,47 @@ public abstract class TrackedConnection {
   }
 
   private void leave() {
-    reportIfLarge();
+    reportIfSentMuch();
     connector.remove(this);
   }
 
   /** Returns the socket if the drain must wait for what was sent on it to arrive, or else null. */
-  private @Nullable Socket reportIfLarge() {
-    if (socket == null || !(large || isWebSocket()) || !hasSentMuch()) {
-      return null;
-    }
-    try {
-      Socket tcp = socket.socket();
+  private @Nullable Socket reportIfSentMuch() {
+    Socket tcp = hasSentMuch() ? tcp() : null;
+    if (tcp != null && (large || isWebSocket())) {
       connector.deliveries().sent(tcp.getLocalPort(), tcp.getPort(), connector.idleTimeout());
-      return tcp;
+    } else if (tcp != null) {
+      connector
+          .deliveries()
+          .sentInParts(tcp.getLocalPort(), tcp.getPort(), connector.idleTimeout());
+    }
+    return tcp;
+  }
+
+  /** Returns null for a Unix-domain socket, whose peer has at once whatever is written. */
+  private @Nullable Socket tcp() {
+    try {
+      return socket == null ? null : socket.socket();
     } catch (UnsupportedOperationException unixDomain) {
-      // What is written to such a socket is with its peer at once.
       return null;
     }
+  }
+
+  /** Logs a decision about this connection, as the rest of a sentence whose subject that is. */
+  public final void debug(String decision) {
+    if (socket != null) {
+      connector.attachment().debug(() -> "The connection from " + peer() + " " + decision);
+    }
+  }
+
+  private String peer() {
+    Socket tcp = tcp();
+    return tcp == null || tcp.getInetAddress() == null
+        ? "a local client"
+        : tcp.getInetAddress().getHostAddress() + " port " + tcp.getPort();
+  }
+
+  private long now() {
+    return connector.attachment().nanoTime();
   }
 }

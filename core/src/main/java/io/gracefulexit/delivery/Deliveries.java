@@ -1,25 +1,37 @@
 package io.gracefulexit.delivery;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.gracefulexit.options.Durations;
+import io.gracefulexit.text.Printable;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Queue;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BiConsumer;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Waits until clients' machines have acknowledged the large responses of one server. A container's
  * network goes with its process, and takes whatever the kernel had not yet sent.
  *
- * <p>The kernel has no event for this, so its table is polled. A read can take 80 ms on a busy
- * machine, so the table is never read unless a large response has been reported.
+ * <p>The kernel has no event for this, so its table is polled. A read takes over 100 ms with
+ * thousands of sockets, so one read answers all who wait, and there is none unless a connection has
+ * been reported.
  */
 public final class Deliveries {
   /** A response of this size fits the client's buffer, so it never waits in the server's. */
@@ -44,13 +56,30 @@ public final class Deliveries {
   private final Consumer<String> warn;
   private final Recipients recipients = new Recipients();
 
-  /** By local port and peer. Guarded by this, like the fields below. */
+  private final Transfers transfers = new Transfers();
+
+  /** The connections that wait for the next read, and whether that read has been scheduled. */
+  private final Queue<Waiter> waiters = new ConcurrentLinkedQueue<>();
+
+  private final AtomicBoolean answering = new AtomicBoolean();
+
+  /** By local port and peer. */
+  @GuardedBy("this")
   private final Map<String, Pending> pending = new LinkedHashMap<>();
 
-  private long lastLook;
-  private boolean hasLooked;
+  @GuardedBy("this")
   private boolean warnedOfTable;
+
+  private volatile long lastLook;
+
+  /** How long the last read took. The pause after a read is at least as long. */
+  private volatile Duration lookTook = Duration.ZERO;
+
+  private volatile Set<Integer> givenUpOn = Set.of();
+  private volatile boolean hadLargeResponse;
   private volatile boolean awaited;
+
+  private record Waiter(int key, Runnable task) {}
 
   /** A socket whose client has yet to acknowledge some bytes. */
   private static final class Pending {
@@ -68,6 +97,10 @@ public final class Deliveries {
     /** A machine that has gone never acknowledges its goodbye, and no response is lost by that. */
     boolean isGoodbye() {
       return most <= GOODBYE_BYTES && row.awaitsAck();
+    }
+
+    int key() {
+      return Recipients.key(row.localPort(), row.remotePort());
     }
 
     boolean isAwaited() {
@@ -93,7 +126,10 @@ public final class Deliveries {
     this.warn = warn;
   }
 
-  /** Whether this system shows what a client has acknowledged. Only Linux does. */
+  /**
+   * Whether this system shows what a client has acknowledged. Only Linux does. The answer turns to
+   * no if the first read finds that the table hides the queues.
+   */
   public boolean canTell() {
     return table.isAvailable();
   }
@@ -106,11 +142,33 @@ public final class Deliveries {
    */
   public void sent(int localPort, int remotePort, Duration idleTimeout) {
     recipients.add(localPort, remotePort, idleTimeout);
+    if (!hadLargeResponse) {
+      hadLargeResponse = true;
+    }
   }
 
   /**
-   * The reported ports may be a proxy's and not the socket's, so every socket of this process on
-   * the server's port is to be waited for.
+   * Reports a connection whose small responses may have piled up, as they do if its client sends
+   * requests ahead. Unlike {@link #sent}, this costs no wait where the system can't tell.
+   */
+  public void sentInParts(int localPort, int remotePort, Duration idleTimeout) {
+    recipients.add(localPort, remotePort, idleTimeout);
+  }
+
+  /**
+   * Reports a response that the container goes on sending after its request has ended.
+   *
+   * @param socket the container's object for the socket, which has one such response at a time
+   * @param isSending asked repeatedly, on any thread, until it says no
+   */
+  public void sending(Object socket, BooleanSupplier isSending) {
+    transfers.add(socket, isSending);
+  }
+
+  /**
+   * The reported ports may be a proxy's and not the socket's, and small responses may have piled up
+   * unreported. So every socket of this process on the server's port is to be waited for, or on any
+   * port if none was reported.
    */
   public void distrustPorts() {
     recipients.distrustPorts();
@@ -121,11 +179,14 @@ public final class Deliveries {
    * the drain still waits for other work.
    */
   public void watch() {
+    recipients.forgetNoMore();
     timer.accept(
         WHILE_WORK_RUNS,
         () -> {
           if (!awaited) {
-            look(true);
+            if (!answering.get()) {
+              look(true);
+            }
             watch();
           }
         });
@@ -133,44 +194,96 @@ public final class Deliveries {
 
   /** The last write is done. Completes when every client has its response or was given up on. */
   public CompletableFuture<?> awaitAll() {
-    awaited = true;
     CompletableFuture<Void> delivered = new CompletableFuture<>();
+    awaitTransfers(delivered);
+    return delivered;
+  }
+
+  private void awaitTransfers(CompletableFuture<Void> delivered) {
+    if (transfers.countUnfinished() > 0) {
+      timer.accept(LONGEST_PAUSE, () -> awaitTransfers(delivered));
+      return;
+    }
+    awaited = true;
     if (recipients.isEmpty()) {
       delivered.complete(null);
-    } else if (canTell()) {
-      timer.accept(Duration.ZERO, () -> poll(delivered, FIRST_PAUSE, true));
     } else {
-      timer.accept(ROUND_TRIP, () -> delivered.complete(null));
+      timer.accept(Duration.ZERO, () -> poll(delivered, FIRST_PAUSE, true));
     }
-    return delivered;
   }
 
   private void poll(CompletableFuture<Void> delivered, Duration pause, boolean first) {
     if (look(first)) {
-      Duration next = Collections.min(List.of(pause.multipliedBy(2), LONGEST_PAUSE));
-      timer.accept(pause, () -> poll(delivered, next, false));
+      timer.accept(atLeastAsLongAsALook(pause), () -> poll(delivered, doubled(pause), false));
+    } else if (hadLargeResponse && !canTell()) {
+      timer.accept(ROUND_TRIP, () -> delivered.complete(null));
     } else {
       delivered.complete(null);
     }
   }
 
   /**
-   * Whether a reported connection must stay open for a client that is still reading.
-   *
-   * @param lastWrite when the last write to it ended, by {@link System#nanoTime}
+   * Runs the task on a timer's thread once a reported connection has nothing left to deliver, its
+   * client has been given up on, or {@link #canTell} has turned to no. No thread waits meanwhile.
    */
-  public synchronized boolean isPending(int localPort, int remotePort, long lastWrite) {
-    if (!hasLooked
-        || lastLook - lastWrite <= 0
-        || clock.getAsLong() - lastLook > LONGEST_PAUSE.toNanos()) {
-      look(true);
+  public void whenDelivered(int localPort, int remotePort, Runnable task) {
+    waiters.add(new Waiter(Recipients.key(localPort, remotePort), task));
+    if (!answering.getAndSet(true)) {
+      timer.accept(FIRST_PAUSE, () -> answerWaiters(FIRST_PAUSE));
     }
-    for (Pending each : pending.values()) {
-      if (each.row.localPort() == localPort && each.row.remotePort() == remotePort) {
-        return each.isAwaited();
+  }
+
+  private void answerWaiters(Duration pause) {
+    // Only a read that begins after a connection's last write can answer for that connection.
+    List<Waiter> asking = new ArrayList<>();
+    for (Waiter next = waiters.poll(); next != null; next = waiters.poll()) {
+      asking.add(next);
+    }
+    try {
+      Set<Integer> undelivered = asking.isEmpty() ? Set.of() : findUndelivered();
+      asking.removeIf(
+          waiter -> {
+            boolean done = !undelivered.contains(waiter.key);
+            if (done) {
+              timer.accept(Duration.ZERO, waiter.task);
+            }
+            return done;
+          });
+    } finally {
+      waiters.addAll(asking);
+      // Clearing the flag first lets a waiter that comes after this check schedule its own read.
+      answering.set(false);
+      if (!waiters.isEmpty() && !answering.getAndSet(true)) {
+        timer.accept(atLeastAsLongAsALook(pause), () -> answerWaiters(doubled(pause)));
       }
     }
-    return false;
+  }
+
+  private synchronized Set<Integer> findUndelivered() {
+    look(!awaited);
+    Set<Integer> undelivered = keysOf(each -> !each.dismissed);
+    givenUpOn = keysOf(each -> each.dismissed && !undelivered.contains(each.key()));
+    return undelivered;
+  }
+
+  @GuardedBy("this")
+  private Set<Integer> keysOf(Predicate<Pending> which) {
+    return pending.values().stream().filter(which).map(Pending::key).collect(Collectors.toSet());
+  }
+
+  /**
+   * For a task of {@link #whenDelivered}: whether the wait ended since the client reads nothing.
+   */
+  public boolean isGivenUpOn(int localPort, int remotePort) {
+    return givenUpOn.contains(Recipients.key(localPort, remotePort));
+  }
+
+  private Duration atLeastAsLongAsALook(Duration pause) {
+    return Collections.max(List.of(pause, lookTook));
+  }
+
+  private static Duration doubled(Duration pause) {
+    return Collections.min(List.of(pause.multipliedBy(2), LONGEST_PAUSE));
   }
 
   /**
@@ -182,10 +295,13 @@ public final class Deliveries {
     if (afresh) {
       look(!awaited);
     }
-    return pending.values().stream()
-        .filter(each -> each.isAwaited() && !each.isGoodbye())
-        .map(Pending::describe)
-        .limit(20)
+    int sending = transfers.countUnfinished();
+    return Stream.concat(
+            sending == 0 ? Stream.empty() : Stream.of(Printable.count(sending, "unread response")),
+            pending.values().stream()
+                .filter(each -> each.isAwaited() && !each.isGoodbye())
+                .map(Pending::describe)
+                .limit(20))
         .toList();
   }
 
@@ -195,11 +311,10 @@ public final class Deliveries {
    * @param mayAdd false once the work is over, when new bytes can only be another application's
    */
   private synchronized boolean look(boolean mayAdd) {
-    if (recipients.isEmpty()) {
+    if (recipients.isEmpty() || (pending.isEmpty() && !canTell())) {
       return false;
     }
     lastLook = clock.getAsLong();
-    hasLooked = true;
     Map<String, TcpTable.Row> rows = new HashMap<>();
     try {
       recipients.pendingIn(table).forEach(row -> rows.put(row.localPort() + row.remote(), row));
@@ -212,6 +327,7 @@ public final class Deliveries {
       pending.values().removeIf(each -> !each.inLastLook);
       pending.forEach((key, each) -> rows.put(key, each.row));
     }
+    lookTook = Duration.ofNanos(clock.getAsLong() - lastLook);
     if (mayAdd) {
       rows.forEach(
           (key, row) -> pending.computeIfAbsent(key, absent -> new Pending(row, lastLook)));

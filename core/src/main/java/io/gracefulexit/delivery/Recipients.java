@@ -6,10 +6,12 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicIntegerArray;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The connections that have carried large responses, and the way to find them in the kernel's
@@ -27,13 +29,19 @@ final class Recipients {
   private final AtomicInteger count = new AtomicInteger();
   private volatile boolean portsMayBeWrong;
 
+  /** Takes the ring's place during a drain, which may report more connections than that holds. */
+  private volatile @Nullable Set<Integer> sinceTheDrainBegan;
+
   static int key(int localPort, int remotePort) {
     return localPort << 16 | (remotePort & 0xffff);
   }
 
   void add(int localPort, int remotePort, Duration idleTimeout) {
     int key = key(localPort, remotePort);
-    if (connections.get((count.get() - 1) & (REMEMBERED - 1)) != key) {
+    Set<Integer> unbounded = sinceTheDrainBegan;
+    if (unbounded != null) {
+      unbounded.add(key);
+    } else if (connections.get((count.get() - 1) & (REMEMBERED - 1)) != key) {
       connections.set(count.getAndIncrement() & (REMEMBERED - 1), key);
     }
     if (!idleTimeouts.containsKey(localPort)) {
@@ -43,8 +51,14 @@ final class Recipients {
     }
   }
 
+  void forgetNoMore() {
+    if (sinceTheDrainBegan == null) {
+      sinceTheDrainBegan = ConcurrentHashMap.newKeySet();
+    }
+  }
+
   boolean isEmpty() {
-    return idleTimeouts.isEmpty();
+    return idleTimeouts.isEmpty() && !portsMayBeWrong;
   }
 
   void distrustPorts() {
@@ -70,7 +84,7 @@ final class Recipients {
       }
     }
     // If every reported port is real, this process's other servers can be left out.
-    if (ownPorts.containsAll(idleTimeouts.keySet())) {
+    if (!idleTimeouts.isEmpty() && ownPorts.containsAll(idleTimeouts.keySet())) {
       ownPorts.retainAll(idleTimeouts.keySet());
     }
     Set<Integer> reported = reported();
@@ -95,7 +109,7 @@ final class Recipients {
   }
 
   private Set<Integer> reported() {
-    Set<Integer> keys = new HashSet<>();
+    Set<Integer> keys = new HashSet<>(Objects.requireNonNullElse(sinceTheDrainBegan, Set.of()));
     for (int i = 0; i < REMEMBERED; i++) {
       int key = connections.get(i);
       if (key != 0) {

@@ -3,6 +3,7 @@ package io.gracefulexit.delivery;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import java.io.BufferedReader;
+import java.io.Closeable;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.UnknownHostException;
@@ -17,7 +18,9 @@ import java.util.HashSet;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.Callable;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Linux's table of the TCP sockets in this process's network namespace. It is the only way to the
@@ -32,7 +35,18 @@ public final class TcpTable {
   /** FIN_WAIT1, LAST_ACK and CLOSING, in which the queue counts a FIN as one more byte. */
   private static final Set<String> FIN_QUEUED = Set.of("04", "09", "0B");
 
+  /** A read can miss a row while the table changes, so one read does not prove the table blind. */
+  private static final int READS_TO_PROVE_BLIND = 3;
+
   private final Path process;
+  private final Callable<? extends Closeable> probe;
+  private volatile Sight sight = Sight.UNTESTED;
+
+  private enum Sight {
+    UNTESTED,
+    SHOWS_QUEUES,
+    BLIND
+  }
 
   /**
    * @param remote the peer's address and port, in the table's hexadecimal
@@ -69,32 +83,86 @@ public final class TcpTable {
    * @param process this process's directory under /proc
    */
   public TcpTable(Path process) {
+    this(process, QueueProbe::open);
+  }
+
+  /**
+   * @param probe opens a socket whose send queue is not empty
+   */
+  public TcpTable(Path process, Callable<? extends Closeable> probe) {
     this.process = process;
+    this.probe = probe;
   }
 
+  /** Whether the table exists, and no {@link #read} has found that it hides the queues. */
   boolean isAvailable() {
-    return Files.isReadable(process.resolve("net/tcp"));
+    return switch (sight) {
+      case UNTESTED -> Files.isReadable(process.resolve("net/tcp"));
+      case SHOWS_QUEUES -> true;
+      case BLIND -> false;
+    };
   }
 
-  /** The sockets that listen, and those with bytes that their peer has not acknowledged. */
+  /**
+   * The sockets that listen, and those with bytes that their peer has not acknowledged. The first
+   * read also tests the table.
+   */
   List<Row> read() throws IOException {
+    Closeable queued = sight == Sight.UNTESTED ? openProbe() : null;
+    if (queued == null) {
+      return readRows();
+    }
+    try (queued) {
+      for (int reads = 0; reads < READS_TO_PROVE_BLIND; reads++) {
+        List<Row> rows = readRows();
+        if (rows.stream().anyMatch(row -> !row.listens)) {
+          sight = Sight.SHOWS_QUEUES;
+          return rows;
+        }
+      }
+    }
+    sight = Sight.BLIND;
+    throw new IOException(process.resolve("net/tcp") + " does not show the send queues");
+  }
+
+  /** Returns null if the process may not connect to itself. The table is then believed. */
+  private @Nullable Closeable openProbe() {
+    try {
+      return probe.call();
+    } catch (Exception forbidden) {
+      sight = Sight.SHOWS_QUEUES;
+      return null;
+    }
+  }
+
+  private List<Row> readRows() throws IOException {
     List<Row> rows = new ArrayList<>();
     for (String name : List.of("net/tcp", "net/tcp6")) {
       try (BufferedReader lines = Files.newBufferedReader(process.resolve(name), US_ASCII)) {
         lines.readLine();
         for (String line = lines.readLine(); line != null; line = lines.readLine()) {
-          Row row = parse(line);
-          if (row.listens || row.unacknowledged > 0) {
+          Row row = isIdle(line) ? null : parse(line);
+          if (row != null && (row.listens || row.unacknowledged > 0)) {
             rows.add(row);
           }
         }
       } catch (NoSuchFileException noSuchProtocol) {
         // A kernel without IPv6 has no table for it.
       } catch (IndexOutOfBoundsException | NumberFormatException e) {
+        sight = sight == Sight.UNTESTED ? Sight.BLIND : sight;
         throw new IOException("Unknown format of " + process.resolve(name), e);
       }
     }
     return rows;
+  }
+
+  /**
+   * Nearly every row has an empty queue, and this tells so at a fraction of the cost of parsing.
+   */
+  private static boolean isIdle(String line) {
+    int local = line.indexOf(": ") + 2;
+    int state = line.indexOf(' ', line.indexOf(' ', local) + 1) + 1;
+    return !line.startsWith(LISTEN, state) && line.startsWith(" 00000000:", state + 2);
   }
 
   private static Row parse(String line) {

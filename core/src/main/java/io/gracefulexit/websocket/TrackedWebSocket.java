@@ -1,5 +1,6 @@
 package io.gracefulexit.websocket;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.gracefulexit.host.Attachment;
 import io.gracefulexit.options.Option;
 import java.time.Duration;
@@ -36,18 +37,28 @@ public final class TrackedWebSocket {
 
   private final OpenWebSockets owner;
   private final Attachment attachment;
+
+  @GuardedBy("this")
   private final List<RunningCallback> running = new ArrayList<>(2);
+
   private volatile @Nullable Transport transport;
   private volatile @Nullable Duration window;
+
+  @GuardedBy("this")
   private State state = State.OPEN;
 
   /** Whether the container has been allowed some parts of a message, but not yet the last. */
+  @GuardedBy("this")
   private boolean midMessage;
 
+  @GuardedBy("this")
   private boolean restOfMessageOverdue;
+
+  @GuardedBy("this")
   private boolean closed;
 
   /** Whether a callback will never return, so that the container may never report the close. */
+  @GuardedBy("this")
   private boolean stuck;
 
   TrackedWebSocket(OpenWebSockets owner, Attachment attachment) {
@@ -144,6 +155,7 @@ public final class TrackedWebSocket {
         attachment.after(window(), this::stopAwaitingRestOfMessage);
       }
     }
+    debug("takes no more messages, and closes once its callbacks have returned");
     advance();
   }
 
@@ -214,6 +226,7 @@ public final class TrackedWebSocket {
     if (connected.isOpen()) {
       attachment.gate().endedWebSocket();
     }
+    debug("gets its close frame");
     connected.close(attachment.options().get(Option.WEB_SOCKET_CLOSE_CODE), this::awaitAnswer);
   }
 
@@ -225,9 +238,14 @@ public final class TrackedWebSocket {
 
   private void abort() {
     if (move(State.AWAITING_ANSWER, State.ABORTED)) {
+      debug("is closed, as the time for its peer's answer is over");
       transport().abort();
       advance();
     }
+  }
+
+  private void debug(String decision) {
+    attachment.debug(() -> "A WebSocket at " + path() + " " + decision);
   }
 
   private synchronized boolean move(State from, State to) {

@@ -8,6 +8,7 @@ import static org.hamcrest.Matchers.is;
 import static org.hamcrest.Matchers.matchesPattern;
 import static org.hamcrest.Matchers.stringContainsInOrder;
 
+import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -16,9 +17,13 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.PriorityQueue;
+import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledOnOs;
+import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -37,6 +42,10 @@ class DeliveriesTest {
   private final List<String> warnings = new ArrayList<>();
   private final PriorityQueue<Task> tasks =
       new PriorityQueue<>(Comparator.comparingLong(Task::time));
+  private Callable<Closeable> probe =
+      () -> {
+        throw new IOException("No loopback");
+      };
   private long now;
   private Deliveries deliveries;
 
@@ -51,7 +60,7 @@ class DeliveriesTest {
     table();
     deliveries =
         new Deliveries(
-            new TcpTable(process),
+            new TcpTable(process, () -> probe.call()),
             () -> now,
             (delay, work) -> tasks.add(new Task(now + delay.toNanos(), work)),
             warnings::add);
@@ -167,6 +176,68 @@ class DeliveriesTest {
     assertThat(delivered.isDone(), is(false));
     pass(1);
     assertThat(delivered.isDone(), is(true));
+  }
+
+  @Test
+  void aTableThatHidesTheQueuesIsNamedAndCountsAsNone() throws IOException {
+    probe = () -> () -> {};
+    table(listener(OWN_LISTENER), socket(CLIENT, 0, OWN));
+    deliveries.sent(PORT, CLIENT, IDLE);
+
+    CompletableFuture<?> delivered = deliveries.awaitAll();
+    pass(999);
+
+    assertThat(delivered.isDone(), is(false));
+    assertThat(deliveries.canTell(), is(false));
+    assertThat(warnings, contains(containsString("does not show the send queues")));
+    pass(1);
+    assertThat(delivered.isDone(), is(true));
+  }
+
+  @Test
+  @EnabledOnOs(value = OS.LINUX, disabledReason = "Only Linux has the table")
+  void theKernelsOwnTablePassesTheProbe() throws IOException {
+    TcpTable real = new TcpTable(Path.of("/proc/self"));
+
+    assertThat(real.read().stream().anyMatch(row -> row.unacknowledged() > 0), is(true));
+    assertThat(real.isAvailable(), is(true));
+  }
+
+  @Test
+  void withNoTableSmallResponsesCostNoWait() throws IOException {
+    Files.delete(process.resolve("net/tcp"));
+    deliveries.sentInParts(PORT, CLIENT, IDLE);
+
+    assertThat(isDeliveredWithin(0), is(true));
+  }
+
+  @Test
+  void aFileThatIsStillBeingSentIsWaitedForThoughItsQueueIsEmpty() {
+    AtomicBoolean sending = new AtomicBoolean(true);
+    deliveries.sending("socket", sending::get);
+    for (int i = 0; i < 1000; i++) {
+      deliveries.sending(i, () -> false);
+    }
+
+    CompletableFuture<?> delivered = deliveries.awaitAll();
+    pass(5000);
+
+    assertThat(delivered.isDone(), is(false));
+    assertThat(deliveries.describe(true), contains("1 unread response"));
+    sending.set(false);
+    pass(100);
+    assertThat(delivered.isDone(), is(true));
+  }
+
+  @Test
+  void aDrainForgetsNoneOfItsConnections() throws IOException {
+    table(socket(1, 70_000, OWN));
+    deliveries.watch();
+    for (int client = 1; client < 60_000; client++) {
+      deliveries.sent(PORT, client, IDLE);
+    }
+
+    assertThat(isDeliveredWithin(200), is(false));
   }
 
   @Test

@@ -100,6 +100,7 @@ class OpenWebSocketsTest {
                 switch (method.getName()) {
                   case "options" -> options();
                   case "gate" -> gate;
+                  case "debug" -> null;
                   case "nextCloseDelay" -> closeDelay;
                   case "after" -> {
                     long due = now + ((Duration) arguments[0]).toMillis();

@@ -4,7 +4,6 @@ import io.gracefulexit.connection.LingeringClose;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.concurrent.Executor;
-import java.util.concurrent.TimeoutException;
 import org.eclipse.jetty.io.AbstractConnection;
 import org.eclipse.jetty.io.Connection;
 import org.eclipse.jetty.io.EndPoint;
@@ -33,13 +32,10 @@ final class LingeringConnection extends AbstractConnection implements Connection
   }
 
   @Override
-  public boolean onIdleExpired(TimeoutException timeout) {
-    return close.mayCloseAfterPause();
-  }
-
-  @Override
   public void onOpen() {
     super.onOpen();
+    // The lingering close has timers of its own.
+    getEndPoint().setIdleTimeout(0);
     getEndPoint().shutdownOutput();
     onFillable();
   }
@@ -58,7 +54,7 @@ final class LingeringConnection extends AbstractConnection implements Connection
     if (filled != 0 || close.mayCloseAtOnce()) {
       getEndPoint().close();
     } else {
-      getEndPoint().setIdleTimeout(close.pause().toMillis());
+      close.awaitBytes();
       fillInterested();
     }
   }

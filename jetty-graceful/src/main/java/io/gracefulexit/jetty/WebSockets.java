@@ -1,12 +1,13 @@
 package io.gracefulexit.jetty;
 
-import io.gracefulexit.connection.TrackedConnection;
 import io.gracefulexit.websocket.TrackedWebSocket;
 import io.gracefulexit.websocket.Transport;
 import java.time.Duration;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicReference;
 import org.eclipse.jetty.io.Connection;
 import org.eclipse.jetty.util.Callback;
 import org.eclipse.jetty.util.component.Graceful;
@@ -70,12 +71,20 @@ final class WebSockets {
     }
   }
 
+  /**
+   * @param flushed how many bytes the connection had sent when the frame began to wait
+   */
+  private record CloseFrame(int code, long flushed) {}
+
   private final class Socket implements Transport {
     private final Connection connection;
     private final TrackedWebSocket tracked;
 
     /** Null if Jetty's internals are not as expected. */
     private final @Nullable WebSocketInternals session;
+
+    /** The close frame, while it waits for the peer to catch up. */
+    private final AtomicReference<@Nullable CloseFrame> waiting = new AtomicReference<>();
 
     Socket(Connection connection, TrackedWebSocket tracked) {
       this.connection = connection;
@@ -124,27 +133,47 @@ final class WebSockets {
         fallBack();
         sent.run();
       } else {
-        session.flush(
-            Callback.from(() -> closeOnceRead(session, connection.getBytesOut(), code, sent)));
+        session.flush(Callback.from(() -> closeOnceRead(code, sent)));
       }
     }
 
     /**
-     * Jetty shuts the output after the close frame, and from then on the kernel's queue can't be
-     * seen. So the frame waits for the peer to catch up. If the application sends on meanwhile,
-     * that may never happen: then the frame goes, and only an answer or the idle timeout ends the
-     * wait.
+     * Jetty shuts the output after the close frame, and from then on only some systems show the
+     * kernel's queue. So the frame waits for the peer to catch up.
      */
-    private void closeOnceRead(WebSocketInternals reached, long flushed, int code, Runnable sent) {
-      boolean behind =
-          connected.containsKey(connection) && owner.connectionOf(connection).isResponseUnread();
-      if (behind && connection.getBytesOut() == flushed) {
-        owner
-            .attachment()
-            .after(TrackedConnection.LOOK_AGAIN, () -> closeOnceRead(reached, flushed, code, sent));
+    private void closeOnceRead(int code, Runnable sent) {
+      waiting.set(new CloseFrame(code, connection.getBytesOut()));
+      if (connected.containsKey(connection)) {
+        owner.connectionOf(connection).whenRead(() -> caughtUp(sent));
       } else {
-        reached.close(code, behind ? Callback.NOOP : Callback.from(sent));
+        caughtUp(sent);
       }
+    }
+
+    private void caughtUp(Runnable sent) {
+      if (!sendWaitingFrame(Callback.from(sent)) && owner.deliveries().canTell()) {
+        sent.run();
+      }
+    }
+
+    /**
+     * If the application sends on, the peer may never catch up, so the frame goes at once. Where
+     * the system hides the queue, only an answer or the idle timeout then ends the wait.
+     */
+    @Override
+    public void poll() {
+      CloseFrame frame = waiting.get();
+      if (frame != null && connection.getBytesOut() != frame.flushed) {
+        sendWaitingFrame(Callback.NOOP);
+      }
+    }
+
+    private boolean sendWaitingFrame(Callback sent) {
+      CloseFrame frame = waiting.getAndSet(null);
+      if (frame != null) {
+        Objects.requireNonNull(session).close(frame.code, sent);
+      }
+      return frame != null;
     }
 
     @Override

@@ -1,11 +1,9 @@
 package io.gracefulexit.tomcat;
 
 import io.gracefulexit.connection.LingeringClose;
-import io.gracefulexit.host.Attachment;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.SocketChannel;
-import java.util.concurrent.atomic.AtomicInteger;
 import org.apache.tomcat.util.net.AbstractEndpoint.Handler.SocketState;
 import org.apache.tomcat.util.net.SocketWrapperBase;
 
@@ -17,21 +15,12 @@ final class LingeringSocket {
   private final SocketWrapperBase<?> socket;
   private final SocketChannel channel;
   private final LingeringClose close;
-  private final Attachment attachment;
   private final ByteBuffer sink = ByteBuffer.allocate(4096);
 
-  /** Numbers the pauses, so that a pause's timer can tell whether bytes have come since. */
-  private final AtomicInteger pauses = new AtomicInteger();
-
-  LingeringSocket(
-      SocketWrapperBase<?> socket,
-      SocketChannel channel,
-      LingeringClose close,
-      Attachment attachment) {
+  LingeringSocket(SocketWrapperBase<?> socket, SocketChannel channel, LingeringClose close) {
     this.socket = socket;
     this.channel = channel;
     this.close = close;
-    this.attachment = attachment;
   }
 
   /** Drops what has come, and returns what Tomcat is to do with the socket. */
@@ -51,27 +40,10 @@ final class LingeringSocket {
     return SocketState.SUSPENDED;
   }
 
-  /** Tomcat checks its own read timeout only once a second, so the pause has a timer instead. */
+  /** The lingering close has timers of its own, so Tomcat's read timeout is turned off. */
   void awaitBytes() {
     socket.setReadTimeout(-1);
+    close.awaitBytes();
     socket.registerReadInterest();
-    pause(pauses.incrementAndGet());
-  }
-
-  private void pause(int number) {
-    if (!close.pause().isZero()) {
-      attachment.after(close.pause(), () -> pauseEnded(number));
-    }
-  }
-
-  private void pauseEnded(int number) {
-    if (number != pauses.get() || socket.isClosed()) {
-      return;
-    }
-    if (close.mayCloseAfterPause()) {
-      socket.close();
-    } else {
-      pause(number);
-    }
   }
 }

@@ -5,6 +5,7 @@ import io.gracefulexit.connection.TrackedConnection;
 import io.gracefulexit.delivery.Deliveries;
 import io.gracefulexit.host.Admission;
 import java.io.IOException;
+import java.nio.channels.SelectionKey;
 import java.nio.channels.SocketChannel;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
@@ -137,14 +138,31 @@ final class TomcatConnection extends TrackedConnection {
   /** Takes the socket over from Tomcat, and tells the client that nothing more will come. */
   LingeringSocket startLingering(LingeringClose close) {
     LingeringSocket taken =
-        new LingeringSocket(
-            Objects.requireNonNull(socket),
-            Objects.requireNonNull(channel),
-            close,
-            owner.attachment());
+        new LingeringSocket(Objects.requireNonNull(socket), Objects.requireNonNull(channel), close);
     lingering = taken;
     shutDownOutput();
     return taken;
+  }
+
+  /** Whether a write has found the socket's buffer full, and waits for room. */
+  boolean isWriteBlocked() {
+    return socket instanceof NioEndpoint.NioSocketWrapper nio
+        && !nio.isClosed()
+        && (nio.interestOps() & SelectionKey.OP_WRITE) != 0;
+  }
+
+  /** Changes whenever Tomcat writes to the socket. */
+  long lastWrite() {
+    return socket instanceof NioEndpoint.NioSocketWrapper nio ? nio.getLastWrite() : 0;
+  }
+
+  /** Makes a blocked write fail, as if its client had left. A close would not wake the writer. */
+  void failBlockedWrite() {
+    try {
+      Objects.requireNonNull(channel).shutdownOutput();
+    } catch (IOException closedAlready) {
+      // Then the write has failed already.
+    }
   }
 
   /** If so, a further request could get no response. */

@@ -2,16 +2,13 @@ package io.gracefulexit.tomcat;
 
 import io.gracefulexit.connection.TrackedConnector;
 import io.gracefulexit.delivery.Deliveries;
-import io.gracefulexit.execution.DaemonThreads;
+import io.gracefulexit.execution.ElasticPool;
 import io.gracefulexit.host.Attachment;
 import io.gracefulexit.server.ServerHost;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
-import java.util.concurrent.LinkedBlockingQueue;
-import java.util.concurrent.ThreadPoolExecutor;
-import java.util.concurrent.TimeUnit;
 import org.apache.catalina.connector.Connector;
 import org.apache.coyote.AbstractProcessor;
 import org.apache.coyote.AbstractProtocol;
@@ -25,20 +22,9 @@ import org.jspecify.annotations.Nullable;
  * AJP and NIO2. {@link NioConnector} adds the sockets.
  */
 class TomcatConnector extends TrackedConnector {
-  /** A write blocks while its peer isn't reading. It takes this many to hold up the others. */
-  private static final int WRITING_THREADS = 32;
-
   final ProtocolHandler protocol;
   private final TomcatConnection withoutSocket = new TomcatConnection(this, null);
-  private final ThreadPoolExecutor writers =
-      new ThreadPoolExecutor(
-          WRITING_THREADS,
-          WRITING_THREADS,
-          0,
-          TimeUnit.SECONDS,
-          new LinkedBlockingQueue<>(),
-          DaemonThreads.named("goodbye"),
-          new ThreadPoolExecutor.DiscardPolicy());
+  private final ElasticPool writers = new ElasticPool("goodbye", attachment()::after);
   private Runnable restoreKeepAlive = () -> {};
 
   TomcatConnector(Connector connector, Attachment attachment) {

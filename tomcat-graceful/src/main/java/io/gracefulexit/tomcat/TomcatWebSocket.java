@@ -7,6 +7,9 @@ import io.gracefulexit.websocket.TrackedWebSocket;
 import io.gracefulexit.websocket.Transport;
 import jakarta.websocket.CloseReason;
 import java.io.IOException;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Supplier;
 import org.apache.tomcat.util.net.AbstractEndpoint.Handler.SocketState;
 import org.apache.tomcat.util.net.SocketEvent;
@@ -18,14 +21,37 @@ import org.jspecify.annotations.Nullable;
  * event counts as a callback. This class can't be loaded without Tomcat's WebSocket jar.
  */
 final class TomcatWebSocket implements Transport {
-  private static final String CLOSE_TIMEOUT =
-      "org.apache.tomcat.websocket.ABNORMAL_SESSION_CLOSE_SEND_TIMEOUT";
+  /**
+   * Tomcat's limits on the time for a close, which would cut off a peer that is slow but reads on.
+   * They are named here because older releases lack the constants.
+   */
+  private static final List<String> CLOSE_TIMEOUTS =
+      List.of(
+          "org.apache.tomcat.websocket.ABNORMAL_SESSION_CLOSE_SEND_TIMEOUT",
+          "org.apache.tomcat.websocket.BLOCKING_SEND_TIMEOUT",
+          "org.apache.tomcat.websocket.SESSION_CLOSE_TIMEOUT");
+
+  /** Tomcat reads one of those limits as an int. */
+  private static final long NO_TIMEOUT = Integer.MAX_VALUE;
 
   private final TomcatConnection connection;
   private final TrackedWebSocket tracked;
   private final Object handler;
   private final String path;
   private final RunningCallback opening;
+
+  /** The close frame, while it waits for room in the socket's buffer. */
+  private final AtomicReference<@Nullable CloseFrame> waiting = new AtomicReference<>();
+
+  private final AtomicBoolean watchingPeer = new AtomicBoolean();
+
+  /** From the socket's turn to close until the close frame has left. */
+  private volatile boolean closing;
+
+  /**
+   * @param lastWrite {@link TomcatConnection#lastWrite} when the frame began to wait
+   */
+  private record CloseFrame(int code, Runnable sent, long lastWrite) {}
 
   TomcatWebSocket(
       TomcatConnection connection, TrackedWebSocket tracked, Object handler, String path) {
@@ -123,17 +149,45 @@ final class TomcatWebSocket implements Transport {
 
   @Override
   public void close(int code, Runnable sent) {
-    connection
-        .owner
-        .writers()
-        .execute(
-            () -> {
-              try {
-                tracked.run(() -> sendClose(code));
-              } finally {
-                lingerOnceRead(sent);
-              }
-            });
+    waiting.set(new CloseFrame(code, sent, connection.lastWrite()));
+    closing = true;
+    poll();
+  }
+
+  /** Tomcat's close blocks behind a blocked write, so it gets no thread until the peer reads. */
+  @Override
+  public void poll() {
+    if (!closing) {
+      return;
+    }
+    boolean blocked = connection.isWriteBlocked();
+    CloseFrame frame = waiting.get();
+    if (frame != null
+        && (!blocked || connection.lastWrite() != frame.lastWrite)
+        && waiting.compareAndSet(frame, null)) {
+      connection.owner.writers().execute(() -> sendAndLinger(frame));
+    }
+    if (blocked && !watchingPeer.getAndSet(true)) {
+      connection.whenRead(this::giveUpIfStalled);
+    }
+  }
+
+  /** The peer has either caught up, or read nothing for an idle timeout. */
+  private void giveUpIfStalled() {
+    if (closing && connection.isGivenUpOn()) {
+      connection.failBlockedWrite();
+    }
+    watchingPeer.set(false);
+  }
+
+  private void sendAndLinger(CloseFrame frame) {
+    try {
+      tracked.run(() -> sendClose(frame.code));
+    } finally {
+      closing = false;
+      // The peer's time to answer begins only when its machine has all that was sent.
+      connection.whenRead(() -> linger(frame.sent));
+    }
   }
 
   /** Tomcat calls the application's {@code onClose} as soon as it has sent the frame. */
@@ -141,9 +195,7 @@ final class TomcatWebSocket implements Transport {
     WsSession open = session();
     try {
       if (open != null && open.isOpen()) {
-        // For any code but 1000, Tomcat would give the messages ahead of the frame only 50 ms.
-        long patience = connection.owner.idleTimeout().toMillis();
-        open.getUserProperties().put(CLOSE_TIMEOUT, patience == 0 ? -1 : patience);
+        CLOSE_TIMEOUTS.forEach(name -> open.getUserProperties().put(name, NO_TIMEOUT));
         open.close(new CloseReason(() -> code, "Server shutting down"));
       }
     } catch (IOException | IllegalStateException peerHasLeft) {
@@ -151,12 +203,7 @@ final class TomcatWebSocket implements Transport {
     }
   }
 
-  /** The peer's time to answer begins only when its machine has all that was sent. */
-  private void lingerOnceRead(Runnable sent) {
-    if (connection.isResponseUnread()) {
-      connection.owner.attachment().after(TrackedConnection.LOOK_AGAIN, () -> lingerOnceRead(sent));
-      return;
-    }
+  private void linger(Runnable sent) {
     try {
       connection.startLingering(connection.linger(Admission.SERVE, false, true)).awaitBytes();
     } finally {

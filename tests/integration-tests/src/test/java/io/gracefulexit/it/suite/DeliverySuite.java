@@ -76,6 +76,32 @@ public abstract class DeliverySuite extends InstalledTest {
     assertThrows(ExecutionException.class, received::get);
   }
 
+  @Test
+  void smallPipelinedResponsesReachASlowReaderBeforeTheExit() throws Exception {
+    int responses = 41;
+    RawClient client = startAndConnect("lastRequestWindow=100ms");
+    for (int i = 1; i <= responses; i++) {
+      client.get("/shop/work/download?bytes=16000&id=" + i);
+    }
+    server.awaitOutput("app: ended " + responses);
+    FutureTask<Integer> received =
+        new FutureTask<>(
+            () -> {
+              int bytes = 0;
+              for (int i = 0; i < responses; i++) {
+                bytes += client.read().body().length;
+              }
+              return bytes;
+            });
+    new Thread(received).start();
+
+    server.signal("TERM");
+    unplugAtTheExit();
+
+    assertThat(server.output(), received.get(), is(responses * 16_000));
+    assertExit(0);
+  }
+
   private RawClient startAndConnect(String... options) throws Exception {
     namespace = closeAfter(Namespace.create(directory));
     namespace.enlargeSendBuffers();

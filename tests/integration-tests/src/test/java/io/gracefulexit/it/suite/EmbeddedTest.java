@@ -117,7 +117,7 @@ public abstract class EmbeddedTest {
     assertThat(Jmx.names(), is(empty()));
   }
 
-  private static List<String> ownThreads() {
+  static List<String> ownThreads() {
     return Thread.getAllStackTraces().keySet().stream()
         .map(Thread::getName)
         .filter(name -> name.startsWith("graceful-exit"))
