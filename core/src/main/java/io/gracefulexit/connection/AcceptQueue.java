@@ -1,5 +1,6 @@
 package io.gracefulexit.connection;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.gracefulexit.execution.DaemonThreads;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -12,9 +13,8 @@ import java.nio.channels.ServerSocketChannel;
 import java.nio.channels.SocketChannel;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.function.BooleanSupplier;
-import java.util.function.Consumer;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,21 +28,36 @@ import org.jspecify.annotations.Nullable;
  */
 public final class AcceptQueue {
   /** With {@code reusePort}, a knock may go to another process, so several may be needed. */
-  private static final int MOST_KNOCKS = 100;
+  private static final int MOST_KNOCKS = 40;
 
-  private static final int PAUSES_PER_KNOCK = 3;
+  /** How long an acceptor has to let go before the next knock. */
+  private static final long KNOCK_MILLIS = 10;
 
   /** Ends the emptying of a queue that fills as fast as connections are taken from it. */
   private static final int MOST_QUEUED = 65_536;
 
   private final Object pausing = new Object();
+
+  @GuardedBy("this")
   private final List<SocketChannel> queued = new ArrayList<>();
+
   private volatile @Nullable ServerSocketChannel paused;
   private volatile @Nullable IOException failure;
 
   /** Makes a container stop taking connections from its listening socket. */
   public interface Acceptors {
     void park() throws IOException, InterruptedException;
+  }
+
+  /** Waits until a container's acceptor has let go of the socket. */
+  public interface Release {
+    /** Returns as soon as the acceptor has let go, or false once the time is up. */
+    boolean comesWithin(long millis) throws InterruptedException;
+  }
+
+  /** Gives a container a connection that its acceptor did not take. */
+  interface Container {
+    void adopt(SocketChannel socket) throws IOException;
   }
 
   /** Leaves new connections waiting in the queue. It may block. Only the first call counts. */
@@ -96,17 +111,29 @@ public final class AcceptQueue {
    *
    * @throws UncheckedIOException afterwards, if some may have been lost
    */
-  public void close(Consumer<SocketChannel> container) {
+  void close(Container container) {
     List<SocketChannel> taken;
     synchronized (this) {
       closeIfPaused();
       taken = List.copyOf(queued);
       queued.clear();
     }
-    taken.forEach(container);
+    taken.forEach(socket -> handOver(socket, container));
     IOException failed = failure;
     if (failed != null) {
       throw new UncheckedIOException(failed);
+    }
+  }
+
+  private static void handOver(SocketChannel socket, Container container) {
+    try {
+      container.adopt(socket);
+    } catch (IOException clientHasLeft) {
+      try {
+        socket.close();
+      } catch (IOException closedAlready) {
+        // There is nobody to answer either way.
+      }
     }
   }
 
@@ -115,30 +142,25 @@ public final class AcceptQueue {
    */
   private static void stopBlocking(ServerSocketChannel listener)
       throws IOException, InterruptedException {
-    AtomicBoolean free = new AtomicBoolean();
+    CountDownLatch free = new CountDownLatch(1);
     Runnable change =
         () -> {
           try {
             listener.configureBlocking(false);
-            free.set(true);
+            free.countDown();
           } catch (IOException closedMeanwhile) {
             // The knocking has given up.
           }
         };
     DaemonThreads.named("listener").newThread(change).start();
-    knockUntil(listener, free::get);
+    knockUntil(listener, millis -> free.await(millis, TimeUnit.MILLISECONDS));
   }
 
   /** Knocks until the container's acceptor has let go, or many knocks have not helped. */
-  public static void knockUntil(ServerSocketChannel listener, BooleanSupplier done)
+  public static void knockUntil(ServerSocketChannel listener, Release release)
       throws IOException, InterruptedException {
-    for (int pauses = 1;
-        pauses <= MOST_KNOCKS * PAUSES_PER_KNOCK && !done.getAsBoolean();
-        pauses++) {
-      if (pauses % PAUSES_PER_KNOCK == 0) {
-        knock(listener);
-      }
-      Thread.sleep(1);
+    for (int knocks = 0; knocks < MOST_KNOCKS && !release.comesWithin(KNOCK_MILLIS); knocks++) {
+      knock(listener);
     }
   }
 

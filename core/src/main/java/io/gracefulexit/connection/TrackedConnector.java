@@ -7,6 +7,8 @@ import io.gracefulexit.host.InFlight;
 import io.gracefulexit.options.Option;
 import io.gracefulexit.text.Printable;
 import io.gracefulexit.websocket.OpenWebSockets;
+import java.io.IOException;
+import java.nio.channels.SocketChannel;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -48,14 +50,17 @@ public abstract class TrackedConnector {
   protected TrackedConnector(Attachment attachment, boolean exempt) {
     this.attachment = attachment;
     this.exempt = exempt;
-    this.gate = exempt ? new Gate(attachment.options(), System::nanoTime) : attachment.gate();
+    this.gate = exempt ? new Gate(attachment.options(), attachment::nanoTime) : attachment.gate();
     this.deliveries = exempt ? attachment.newDeliveries() : attachment.deliveries();
     this.readinessPath = attachment.options().get(Option.READINESS_PATH).orElse(null);
     this.webSockets = new OpenWebSockets(attachment);
     webSockets.standby(gate.isOnStandby());
   }
 
-  /** Calls {@link AcceptQueue#pause}, if the connector has a socket that allows it. May block. */
+  /**
+   * Calls {@link AcceptQueue#pause}, if the connector has a socket that allows it. It may block,
+   * and may be called again.
+   */
   public void pauseAccepting() {}
 
   /** Closes the listening socket at once if it is paused. {@link #drain} must follow. */
@@ -67,7 +72,15 @@ public abstract class TrackedConnector {
     return acceptQueue;
   }
 
-  /** Closes the listening socket, and passes on the connections in its accept queue. May block. */
+  /** Gives the container a connection that was waiting in the accept queue of the paused socket. */
+  protected void adopt(SocketChannel socket) throws IOException {
+    socket.close();
+  }
+
+  /**
+   * Closes a listening socket that could not be paused, or tells the container that the paused
+   * socket has closed. May block.
+   */
   protected abstract CompletableFuture<?> closeListener();
 
   /** How long the container lets a connection be silent. Zero is no limit. */
@@ -171,13 +184,7 @@ public abstract class TrackedConnector {
   public final CompletableFuture<?> drain(
       Duration lastRequestWindow, CompletableFuture<?> listenersTold) {
     window = lastRequestWindow;
-    CompletableFuture<?> listenerClosed = CompletableFuture.completedFuture(null);
-    try {
-      listenerClosed = closeListener();
-    } catch (RuntimeException e) {
-      // This happens when file descriptors run out. What is open must still be waited for.
-      attachment.warn("Connections waiting on " + this + " may be lost: " + e);
-    }
+    CompletableFuture<?> listenerClosed = closePort();
     connections.values().forEach(connection -> connection.drain(lastRequestWindow));
     listenersTold.thenRun(
         () -> {
@@ -195,8 +202,28 @@ public abstract class TrackedConnector {
     return drained;
   }
 
+  /** A step fails when file descriptors run out. What is open must still be waited for. */
+  private CompletableFuture<?> closePort() {
+    try {
+      pauseAccepting();
+      acceptQueue.close(this::adopt);
+    } catch (RuntimeException e) {
+      warnOfLoss(e);
+    }
+    try {
+      return closeListener();
+    } catch (RuntimeException e) {
+      warnOfLoss(e);
+      return CompletableFuture.completedFuture(null);
+    }
+  }
+
+  private void warnOfLoss(RuntimeException cause) {
+    attachment.warn("Connections waiting on " + this + " may be lost: " + cause);
+  }
+
   public final void cut() {
-    connections.values().forEach(TrackedConnection::close);
+    connections.values().forEach(TrackedConnection::cut);
   }
 
   public final List<InFlight> requests() {

@@ -1,6 +1,10 @@
 package io.gracefulexit.jetty;
 
+import java.io.IOException;
 import java.lang.reflect.Method;
+import java.nio.channels.ClosedChannelException;
+import java.nio.channels.SocketChannel;
+import java.util.Arrays;
 import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.ConcurrentLinkedDeque;
@@ -8,7 +12,9 @@ import org.eclipse.jetty.io.SelectorManager;
 import org.eclipse.jetty.server.ConnectionFactory;
 import org.eclipse.jetty.server.Connector;
 import org.eclipse.jetty.server.HttpConfiguration;
+import org.eclipse.jetty.server.NetworkConnector;
 import org.eclipse.jetty.server.Server;
+import org.eclipse.jetty.server.ServerConnector;
 import org.eclipse.jetty.util.thread.QueuedThreadPool;
 
 /** Changes the settings that would lose work or time in a drain, and puts them back. */
@@ -42,25 +48,42 @@ final class DrainSettings {
    * A connection limit would close the connections that the drain takes from the accept queue. No
    * more can come after them, so the length of that queue is the limit from here on. Connectors may
    * share a limit, and the lock keeps the undoing in order.
-   *
-   * @return whether the connector has a limit
    */
-  synchronized boolean liftConnectionLimits(Connector connector) {
-    boolean found = false;
-    for (Object limit : connector.getBeans(SelectorManager.AcceptListener.class)) {
+  synchronized void liftConnectionLimits(Connector connector) {
+    for (SelectorManager.AcceptListener limit :
+        connector.getBeans(SelectorManager.AcceptListener.class)) {
       for (String property : LIMITS) {
         try {
           Object most = limit.getClass().getMethod("get" + property).invoke(limit);
           Method setter = limit.getClass().getMethod("set" + property, int.class);
           setter.invoke(limit, Integer.MAX_VALUE);
           undo.push(() -> restoreLimit(setter, limit, most));
-          found = true;
+          clearIfReached(limit, connector);
         } catch (ReflectiveOperationException notALimit) {
           // Other listeners close no connections.
         }
       }
     }
-    return found;
+  }
+
+  /**
+   * A limit that has been reached turns accepting back on at its next event, which must not come
+   * while the port is paused. So it is given that event now: a connection that fails. A Unix-domain
+   * connector is spared, because Jetty closes its socket when accepting is turned back on.
+   */
+  private static void clearIfReached(SelectorManager.AcceptListener limit, Connector connector) {
+    if (connector instanceof ServerConnector tcp
+        && !tcp.isAccepting()
+        && tcp.isOpen()
+        && Arrays.stream(tcp.getServer().getConnectors())
+            .allMatch(NetworkConnector.class::isInstance)) {
+      try (SocketChannel none = SocketChannel.open()) {
+        limit.onAccepting(none);
+        limit.onAcceptFailed(none, new ClosedChannelException());
+      } catch (IOException outOfDescriptors) {
+        // At worst, an acceptor then wakes to find no connection, and Jetty logs that.
+      }
+    }
   }
 
   /** The drain has done its waiting. Jetty would wait seconds more for the same requests. */

@@ -4,6 +4,7 @@ import io.gracefulexit.connection.TrackedConnection;
 import io.gracefulexit.connection.TrackedConnector;
 import io.gracefulexit.host.Attachment;
 import io.gracefulexit.server.ServerHost;
+import java.io.IOException;
 import java.nio.channels.SelectableChannel;
 import java.nio.channels.SocketChannel;
 import java.time.Duration;
@@ -14,7 +15,6 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.eclipse.jetty.io.Connection;
 import org.eclipse.jetty.io.EndPoint;
 import org.eclipse.jetty.io.SelectorManager;
-import org.eclipse.jetty.server.AbstractConnector;
 import org.eclipse.jetty.server.Connector;
 import org.eclipse.jetty.util.component.Graceful;
 import org.jspecify.annotations.Nullable;
@@ -64,24 +64,26 @@ final class JettyConnector extends TrackedConnector
     super.delay();
   }
 
-  /**
-   * A connector that has reached its connection limit pauses only at its close, because the limit
-   * would turn accepting back on. A limit that is lifted before it is reached does nothing more.
-   */
   @Override
-  public void pauseAccepting() {
-    boolean atLimit =
-        settings.liftConnectionLimits(connector)
-            && connector instanceof AbstractConnector limited
-            && !limited.isAccepting();
-    paused = !atLimit && ListeningSocket.pause(connector, acceptQueue());
+  public synchronized void pauseAccepting() {
+    if (!paused) {
+      settings.keepAsyncRequests(connector);
+      settings.liftConnectionLimits(connector);
+      paused = ListeningSocket.pause(connector, acceptQueue());
+    }
+  }
+
+  @Override
+  protected void adopt(SocketChannel socket) throws IOException {
+    ListeningSocket.handOver(socket, connector);
   }
 
   @Override
   protected CompletableFuture<?> closeListener() {
-    settings.keepAsyncRequests(connector);
-    settings.liftConnectionLimits(connector);
-    if (ListeningSocket.close(connector, acceptQueue())) {
+    if (paused) {
+      ListeningSocket.closed(connector);
+    }
+    if (paused || !connector.isRunning()) {
       return CompletableFuture.completedFuture(null);
     }
     attachment().warn("Unknown kind of connector, left to Jetty's own graceful stop: " + connector);
@@ -96,7 +98,7 @@ final class JettyConnector extends TrackedConnector
   JettyConnection connectionOf(Connection protocol) {
     JettyConnection known = byProtocol.get(protocol);
     // The request that upgrades to h2c is handled before its new protocol is reported.
-    return known != null ? known : Objects.requireNonNullElse(adopt(protocol), withoutSocket);
+    return known != null ? known : Objects.requireNonNullElse(follow(protocol), withoutSocket);
   }
 
   @Override
@@ -133,7 +135,7 @@ final class JettyConnector extends TrackedConnector
     if (WebSockets.isOne(protocol)) {
       webSockets.opened(protocol);
     }
-    JettyConnection connection = adopt(protocol);
+    JettyConnection connection = follow(protocol);
     if (connection != null) {
       byProtocol.put(protocol, connection);
     }
@@ -147,7 +149,7 @@ final class JettyConnector extends TrackedConnector
     return endPoint.getTransport();
   }
 
-  private @Nullable JettyConnection adopt(Connection protocol) {
+  private @Nullable JettyConnection follow(Connection protocol) {
     if (socketOf(protocol) instanceof SocketChannel socket
         && find(socket) instanceof JettyConnection connection) {
       connection.switchTo(protocol);

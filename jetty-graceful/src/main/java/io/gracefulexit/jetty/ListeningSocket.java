@@ -16,7 +16,6 @@ import org.eclipse.jetty.server.AbstractConnector;
 import org.eclipse.jetty.server.Connector;
 import org.eclipse.jetty.server.NetworkConnector;
 import org.eclipse.jetty.server.ServerConnector;
-import org.eclipse.jetty.util.IO;
 
 /**
  * Closes a connector's listening socket without losing its accept queue, which the kernel resets on
@@ -49,27 +48,15 @@ final class ListeningSocket {
     return true;
   }
 
-  /** Returns false, having done nothing, for a connector that runs and has no such socket. */
-  static boolean close(Connector connector, AcceptQueue queue) {
-    SelectorManager selectors = connector.getBean(SelectorManager.class);
-    if (!(connector instanceof AbstractConnector) || selectors == null) {
-      return false;
-    }
-    boolean hasSocket = pause(connector, queue);
-    queue.close(socket -> handOver(socket, connector, selectors));
-    if (!hasSocket) {
-      return !connector.isRunning();
-    }
+  /** Tells the connector that its paused socket has closed. */
+  static void closed(Connector connector) {
     if (connector instanceof NetworkConnector network) {
       network.close();
     }
     keepClosed(connector);
-    return true;
   }
 
-  /**
-   * A connection limit turns accepting back on, and the acceptors would spin on the closed port.
-   */
+  /** A limit may turn accepting back on, and the acceptors would spin on the closed port. */
   static void keepClosed(Connector any) {
     if (any instanceof AbstractConnector connector
         && connector.isRunning()
@@ -137,16 +124,11 @@ final class ListeningSocket {
     dropped.await(SELECTOR_MILLIS, TimeUnit.MILLISECONDS);
   }
 
-  private static void handOver(
-      SocketChannel socket, Connector connector, SelectorManager selectors) {
-    try {
-      socket.configureBlocking(false);
-      if (connector instanceof ServerConnector tcp) {
-        socket.setOption(StandardSocketOptions.TCP_NODELAY, tcp.getAcceptedTcpNoDelay());
-      }
-      selectors.accept(socket);
-    } catch (IOException clientHasLeft) {
-      IO.close(socket);
+  static void handOver(SocketChannel socket, Connector connector) throws IOException {
+    socket.configureBlocking(false);
+    if (connector instanceof ServerConnector tcp) {
+      socket.setOption(StandardSocketOptions.TCP_NODELAY, tcp.getAcceptedTcpNoDelay());
     }
+    connector.getBean(SelectorManager.class).accept(socket);
   }
 }

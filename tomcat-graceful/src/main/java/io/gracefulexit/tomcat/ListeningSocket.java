@@ -5,6 +5,9 @@ import java.io.IOException;
 import java.nio.channels.ServerSocketChannel;
 import java.nio.channels.SocketChannel;
 import java.util.Objects;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
 import org.apache.tomcat.util.net.Acceptor;
 import org.apache.tomcat.util.net.NioEndpoint;
 import org.apache.tomcat.util.threads.LimitLatch;
@@ -25,37 +28,34 @@ final class ListeningSocket {
     this.queue = queue;
   }
 
-  /**
-   * An acceptor that waits at {@code maxConnections} is left there until the close. Parking wakes
-   * it, and it would let one client past the limit before the drain has begun.
-   */
-  void pauseUnlessFull() {
-    LimitLatch limit = TomcatInternals.CONNECTION_LIMIT.get(endpoint);
-    if (limit == null || !limit.hasQueuedThreads()) {
-      pause();
-    }
-  }
-
-  private void pause() {
+  void pause() {
     ServerSocketChannel listener = TomcatInternals.LISTENER.get(endpoint);
     if (listener != null && endpoint.isRunning()) {
       queue.pause(listener, () -> parkAcceptor(listener));
     }
   }
 
-  void close() {
-    try {
-      pause();
-    } finally {
-      queue.close(this::handOver);
-    }
-  }
-
   private void parkAcceptor(ServerSocketChannel listener) throws IOException, InterruptedException {
     maxConnections = endpoint.getMaxConnections();
     LimitLatch earlier = TomcatInternals.CONNECTION_LIMIT.get(endpoint);
+    CountDownLatch parked = new CountDownLatch(1);
     LimitLatch limit =
         new LimitLatch(0) {
+          @Override
+          public void countUpOrAwait() throws InterruptedException {
+            parked.countDown();
+            super.countUpOrAwait();
+          }
+
+          /** Tomcat's stop must also wake an acceptor that waits at the earlier latch. */
+          @Override
+          public boolean releaseAll() {
+            if (earlier != null) {
+              earlier.releaseAll();
+            }
+            return super.releaseAll();
+          }
+
           /** A connection that closes makes no room. */
           @Override
           public long countDown() {
@@ -66,19 +66,24 @@ final class ListeningSocket {
     // An endpoint with no maximum would not look at the latch.
     TomcatInternals.MAX_CONNECTIONS.set(endpoint, 0);
     if (earlier != null) {
-      earlier.releaseAll();
+      // An acceptor that waits at maxConnections stays there. If it were woken, it would let one
+      // client past the limit before the drain has begun.
+      earlier.setLimit(0);
     }
     // A paused acceptor takes no connection anyway.
-    AcceptQueue.knockUntil(listener, () -> limit.hasQueuedThreads() || endpoint.isPaused());
+    BooleanSupplier wasWaiting =
+        () -> endpoint.isPaused() || (earlier != null && earlier.hasQueuedThreads());
+    if (!wasWaiting.getAsBoolean()) {
+      AcceptQueue.knock(listener);
+    }
+    AcceptQueue.knockUntil(
+        listener,
+        millis -> wasWaiting.getAsBoolean() || parked.await(millis, TimeUnit.MILLISECONDS));
   }
 
-  private void handOver(SocketChannel socket) {
-    try {
-      if (!Objects.equals(TomcatInternals.ADOPT_SOCKET.call(endpoint, socket), true)) {
-        socket.close();
-      }
-    } catch (IOException clientHasLeft) {
-      // Tomcat has logged what went wrong, and there is nobody to answer.
+  void handOver(SocketChannel socket) throws IOException {
+    if (!Objects.equals(TomcatInternals.ADOPT_SOCKET.call(endpoint, socket), true)) {
+      throw new IOException("Tomcat has not taken the connection, and has logged why");
     }
   }
 

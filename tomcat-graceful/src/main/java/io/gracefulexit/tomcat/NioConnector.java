@@ -1,6 +1,8 @@
 package io.gracefulexit.tomcat;
 
 import io.gracefulexit.host.Attachment;
+import java.io.IOException;
+import java.nio.channels.SocketChannel;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
@@ -52,17 +54,18 @@ final class NioConnector extends TomcatConnector implements Handler<NioChannel> 
 
   @Override
   public void pauseAccepting() {
-    listener.pauseUnlessFull();
+    listener.pause();
+  }
+
+  @Override
+  protected void adopt(SocketChannel socket) throws IOException {
+    listener.handOver(socket);
   }
 
   /** Tomcat has no event for an accepted socket, so those that have never spoken are looked for. */
   @Override
   protected CompletableFuture<?> closeListener() {
-    try {
-      listener.close();
-    } finally {
-      endpoint.getConnections().forEach(this::connectionOf);
-    }
+    endpoint.getConnections().forEach(this::connectionOf);
     return CompletableFuture.completedFuture(null);
   }
 

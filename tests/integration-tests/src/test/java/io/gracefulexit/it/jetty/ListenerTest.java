@@ -119,6 +119,17 @@ class ListenerTest extends JettyTest {
     assertClosedBeforeDrainingIsAnnounced(connector);
   }
 
+  @ParameterizedTest
+  @ValueSource(ints = {0, 1})
+  void portAtItsConnectionLimitIsClosedBeforeDrainingIsAnnounced(int acceptors) throws Exception {
+    ServerConnector connector = jetty.listen(acceptors);
+    jetty.server.addBean(new NetworkConnectionLimit(1, jetty.server));
+    start();
+    idleConnection();
+
+    assertClosedBeforeDrainingIsAnnounced(connector);
+  }
+
   /** After a drain and a restart, such a connector serves although isAccepting() is false. */
   @Test
   void portWithNoAcceptorsThatIsNotAcceptingIsClosedBeforeDrainingIsAnnounced() throws Exception {

@@ -9,6 +9,7 @@ import static org.hamcrest.Matchers.is;
 import static org.hamcrest.Matchers.not;
 import static org.hamcrest.Matchers.sameInstance;
 import static org.hamcrest.Matchers.stringContainsInOrder;
+import static org.junit.jupiter.api.Assertions.assertDoesNotThrow;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 
 import io.gracefulexit.GracefulExit;
@@ -85,6 +86,21 @@ class EmbeddedServerTest extends EmbeddedTest {
       assertThat(clients.get(i).read().summary(), is("200 done " + i + ", close"));
     }
     assertThat(report().outcome(), is(Report.Outcome.CLEAN));
+  }
+
+  @Test
+  void portAtMaxConnectionsIsClosedBeforeDrainingIsAnnounced() throws Exception {
+    tomcat.listen().setProperty("maxConnections", "1");
+    start();
+    idleConnection();
+    CompletableFuture<Boolean> refused = new CompletableFuture<>();
+    exit.addListener(
+        phase -> refused.complete(assertDoesNotThrow(() -> RawClient.isRefused(port))));
+
+    drain();
+
+    assertClean(0, 0, 0);
+    assertThat(refused.getNow(null), is(true));
   }
 
   @Test
