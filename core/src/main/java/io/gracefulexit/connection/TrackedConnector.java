@@ -1,6 +1,7 @@
 package io.gracefulexit.connection;
 
 import io.gracefulexit.delivery.Deliveries;
+import io.gracefulexit.eventstream.OpenStreams;
 import io.gracefulexit.host.Attachment;
 import io.gracefulexit.host.Gate;
 import io.gracefulexit.host.InFlight;
@@ -31,6 +32,7 @@ public abstract class TrackedConnector {
   private final Deliveries deliveries;
   private final @Nullable String readinessPath;
   private final OpenWebSockets webSockets;
+  private final OpenStreams streams;
   private final AcceptQueue acceptQueue = new AcceptQueue();
   private final Map<Object, TrackedConnection> connections = new ConcurrentHashMap<>();
 
@@ -42,7 +44,6 @@ public abstract class TrackedConnector {
 
   private final CompletableFuture<Void> drained = new CompletableFuture<>();
   private volatile @Nullable Duration window;
-  private volatile boolean endingStreams;
 
   /**
    * @param exempt whether the connector serves until cleanup, and so has phases of its own
@@ -55,6 +56,8 @@ public abstract class TrackedConnector {
     this.readinessPath = attachment.options().get(Option.READINESS_PATH).orElse(null);
     this.webSockets = new OpenWebSockets(attachment);
     webSockets.standby(gate.isOnStandby());
+    this.streams = new OpenStreams(attachment, this::httpRequests);
+    streams.standby(gate.isOnStandby());
   }
 
   /**
@@ -100,11 +103,6 @@ public abstract class TrackedConnector {
 
   public final OpenWebSockets webSockets() {
     return webSockets;
-  }
-
-  /** Whether an event stream that begins now must ask for its turn to be ended. */
-  public final boolean isEndingStreams() {
-    return endingStreams || gate.isOnStandby();
   }
 
   /** How long an idle connection stays open, or null before the drain. */
@@ -168,9 +166,9 @@ public abstract class TrackedConnector {
   /** The gate has changed already, so what opens meanwhile sees the gate or is swept. */
   public final void standby(boolean on) {
     webSockets.standby(on);
+    streams.standby(on);
     if (on) {
       connections.values().forEach(TrackedConnection::retire);
-      httpRequests().forEach(TrackedRequest::endEventStream);
     }
   }
 
@@ -188,8 +186,7 @@ public abstract class TrackedConnector {
     connections.values().forEach(connection -> connection.drain(lastRequestWindow));
     listenersTold.thenRun(
         () -> {
-          endingStreams = true;
-          httpRequests().forEach(TrackedRequest::endEventStream);
+          streams.drain(gate.triggered(), this::nanosToDeadline, drained);
           webSockets.drain(lastRequestWindow);
         });
     listenerClosed.thenRun(
@@ -224,6 +221,14 @@ public abstract class TrackedConnector {
 
   public final void cut() {
     connections.values().forEach(TrackedConnection::cut);
+  }
+
+  /** An exempt connector drains during cleanup, and gets half of the time for that. */
+  private long nanosToDeadline() {
+    return exempt
+        ? attachment.options().nanos(Option.CLEANUP_TIMEOUT) / 2
+            - (attachment.nanoTime() - gate.triggered())
+        : attachment.nanosToDeadline();
   }
 
   public final List<InFlight> requests() {

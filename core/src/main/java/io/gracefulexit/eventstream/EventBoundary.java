@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
  * Follows the bytes or characters of an event stream, to tell where it may end. Not thread-safe.
  */
 final class EventBoundary {
-  private static final String TYPE = "text/event-stream";
+  static final String TYPE = "text/event-stream";
   private static final String RETRY = "retry:";
   private static final String DATA = "data";
 
@@ -54,6 +54,10 @@ final class EventBoundary {
   /** Whether a client that got everything so far holds no part of an event. */
   boolean isBetweenEvents() {
     return column == 0 && !inEvent;
+  }
+
+  boolean isBetweenLines() {
+    return column == 0;
   }
 
   /** Whether the unfinished event has data. A client drops an event that has no data. */

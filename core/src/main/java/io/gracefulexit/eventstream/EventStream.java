@@ -1,48 +1,94 @@
 package io.gracefulexit.eventstream;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
+import io.gracefulexit.RejectionHandler;
 import io.gracefulexit.host.Attachment;
+import io.gracefulexit.host.Reply;
 import io.gracefulexit.options.Option;
-import java.time.Duration;
+import io.gracefulexit.options.Options;
+import java.util.Locale;
+import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 import java.util.function.IntUnaryOperator;
-import org.jspecify.annotations.Nullable;
 
 /**
- * Decides when the drain ends one {@code text/event-stream} response. The adapter reports each
- * write, and sends the last chunk once {@link #claimEnd} lets it. Safe from any thread.
+ * Decides when the drain ends one event stream or subscription. The adapter reports each write, and
+ * once {@link #claimEnd} lets it, sends the last chunk, or the {@link #reply} if the application
+ * has sent nothing. Safe from any thread.
  */
 public final class EventStream {
   /** What {@link #beginWrite} returns once the stream has ended. */
   public static final int REFUSED = -1;
 
-  /** How long before the deadline a stream's grace ends, so that its last chunk can be sent. */
-  private static final long TIME_TO_END = TimeUnit.SECONDS.toNanos(1);
+  /** The least time that a request gets to send what it has ready, and the shortest pause. */
+  private static final long MOMENT = TimeUnit.MILLISECONDS.toNanos(250);
 
   /** How long a stream that is due may rest inside an event that has no data yet. */
-  private static final Duration TIME_FOR_DATA = Duration.ofSeconds(1);
+  private static final long TIME_FOR_DATA = TimeUnit.SECONDS.toNanos(1);
+
+  /**
+   * The longest default grace of a stream that has sent nothing. A longer default is meant for an
+   * answer that flows, and a client that has no part of an answer loses nothing by asking again.
+   */
+  private static final long TIME_TO_BEGIN = TimeUnit.SECONDS.toNanos(5);
+
+  private static final Set<String> ABOUT_THE_BODY =
+      Set.of(
+          "connection",
+          "content-disposition",
+          "content-encoding",
+          "content-language",
+          "content-length",
+          "content-type",
+          "etag",
+          "expires",
+          "last-modified",
+          "transfer-encoding");
 
   private final Attachment attachment;
+  private final StreamKind kind;
+  private final long opened;
   private final Runnable tryToEnd;
+
+  @GuardedBy("this")
   private final EventBoundary boundary = new EventBoundary();
-  private final long opened = System.nanoTime();
-  private long lastWrite = opened;
-  private int writers;
+
+  @GuardedBy("this")
   private State state = State.OPEN;
 
-  /** Numbers the turns, since one that a standby gave is replaced by the next standby or drain. */
-  private int turns;
+  @GuardedBy("this")
+  private boolean begun;
 
-  private boolean scheduledByDrain;
+  @GuardedBy("this")
+  private int writers;
 
-  /** The states only move forward, except that the end of a standby takes back its schedule. */
+  @GuardedBy("this")
+  private long lastWrite;
+
+  @GuardedBy("this")
+  private long lastEvent;
+
+  /** The start of the drain or standby that the state belongs to. */
+  @GuardedBy("this")
+  private long triggered;
+
+  /** When the stream is, or was, due. */
+  @GuardedBy("this")
+  private long turn;
+
+  /** The states only move forward, except that a new trigger begins the wait for a turn anew. */
   private enum State {
     OPEN,
-    /** The drain has begun, and the stream waits for its turn or the end of its grace. */
+    /** The drain has begun, and the stream's grace is running. */
+    IN_GRACE,
+    /** The stream waits for the requests that may send a result on it. */
+    HELD,
+    /** It waits for its place in the {@code closeSpread}. */
     SCHEDULED,
-    /** It ends at the next boundary between events. */
+    /** It ends at the next boundary between events, or at a pause if its format is unknown. */
     DUE,
-    /** It ends at any point where the client holds no data. */
+    /** It ends at any point where the client holds no data, or no part of a line. */
     OVERDUE,
     /** A write was cut at a boundary, so nothing more may follow. */
     TRUNCATED,
@@ -52,80 +98,84 @@ public final class EventStream {
   }
 
   /**
-   * @param begun whether something was written before the response became an event stream
+   * @param opened when the response began, or else when its request did
+   * @param begun whether something was written before the response became a stream
    * @param tryToEnd called on a timer's thread when it is worth calling {@link #claimEnd}
    */
-  public EventStream(Attachment attachment, boolean begun, Runnable tryToEnd) {
+  public EventStream(
+      Attachment attachment, StreamKind kind, long opened, boolean begun, Runnable tryToEnd) {
     this.attachment = attachment;
+    this.kind = kind;
+    this.opened = opened;
+    this.begun = begun;
     this.tryToEnd = tryToEnd;
+    this.lastWrite = opened;
+    this.lastEvent = opened;
     if (begun) {
       // Those bytes went by unseen, so they are taken for the start of an event's data.
-      "data".chars().forEach(boundary::accept);
-    }
-  }
-
-  /**
-   * Whether the drain may end such a response. A client resumes only a GET, so a stream that
-   * answers any other method is waited for like an ordinary response.
-   */
-  public static boolean mayBeEnded(
-      Attachment attachment, String method, @Nullable String contentType) {
-    return EventBoundary.isEventStream(contentType)
-        && method.equals("GET")
-        && attachment.options().get(Option.END_EVENT_STREAMS);
-  }
-
-  /**
-   * The drain or a standby wants the stream ended, after this delay at the soonest. In a drain,
-   * later calls do nothing.
-   */
-  public void scheduleEnd(Duration soonest) {
-    int number = takeTurn();
-    if (number > 0) {
-      long timeLeft = attachment.nanosToDeadline();
-      long grace =
-          Math.min(
-              attachment.options().nanos(Option.EVENT_STREAM_GRACE) - (System.nanoTime() - opened),
-              timeLeft - Math.min(TIME_TO_END, timeLeft / 2));
-      long turn = attachment.nextCloseDelay().plus(soonest).toNanos();
-      attachment.after(Duration.ofNanos(Math.max(grace, turn)), () -> fallDue(number));
-    }
-  }
-
-  /** Returns the new turn's number, or 0 if the stream gets none. */
-  private synchronized int takeTurn() {
-    if (scheduledByDrain || state.compareTo(State.SCHEDULED) > 0) {
-      return 0;
-    }
-    state = State.SCHEDULED;
-    scheduledByDrain = attachment.gate().isClosing();
-    return ++turns;
-  }
-
-  private void fallDue(int number) {
-    synchronized (this) {
-      if (number != turns
-          || (!attachment.gate().movesClientsOff() && advance(State.SCHEDULED, State.OPEN))) {
-        return;
+      for (char each : "data".toCharArray()) {
+        boundary.accept(each);
       }
-      advance(State.SCHEDULED, State.DUE);
     }
-    attachment.after(
-        TIME_FOR_DATA,
-        () -> {
-          if (advance(State.DUE, State.OVERDUE)) {
-            tryToEnd.run();
-          }
-        });
-    tryToEnd.run();
   }
 
-  private synchronized boolean advance(State from, State to) {
-    boolean moves = state == from;
-    if (moves) {
-      state = to;
+  public StreamKind kind() {
+    return kind;
+  }
+
+  void look(OpenStreams.Look look) {
+    if (advance(look, attachment.nanoTime())) {
+      tryToEnd.run();
     }
-    return moves;
+  }
+
+  /** Moves the state on as far as the look allows, and returns whether the stream may end now. */
+  private synchronized boolean advance(OpenStreams.Look look, long now) {
+    if (state == State.OPEN || (isWaitingForTurn() && triggered != look.triggered())) {
+      state = State.IN_GRACE;
+      triggered = look.triggered();
+    }
+    if (state == State.IN_GRACE && isGraceOver(now, look.draining())) {
+      state = State.HELD;
+    }
+    if (state == State.HELD || state == State.SCHEDULED) {
+      if (look.resultMayCome()) {
+        state = State.HELD;
+      } else if (state == State.HELD) {
+        state = State.SCHEDULED;
+        turn = now + attachment.nextCloseDelay().toNanos();
+      }
+    }
+    if ((state == State.SCHEDULED && now - turn >= 0) || (isWaitingForTurn() && look.lastCall())) {
+      fallDue(now);
+    }
+    if (state == State.DUE && (now - turn >= TIME_FOR_DATA || look.lastCall())) {
+      state = State.OVERDUE;
+    }
+    return mayEnd(now);
+  }
+
+  @GuardedBy("this")
+  private boolean isWaitingForTurn() {
+    return state == State.IN_GRACE || state == State.HELD || state == State.SCHEDULED;
+  }
+
+  @GuardedBy("this")
+  private void fallDue(long now) {
+    state = State.DUE;
+    turn = now;
+  }
+
+  /** A stream that opens after the trigger, as in a delay, has its whole grace from then on. */
+  @GuardedBy("this")
+  private boolean isGraceOver(long now, boolean draining) {
+    Options options = attachment.options();
+    long grace = kind.isSubscribed() && draining ? 0 : options.nanos(Option.EVENT_STREAM_GRACE);
+    if (!begun && !options.isSet(Option.EVENT_STREAM_GRACE)) {
+      grace = Math.min(grace, TIME_TO_BEGIN);
+    }
+    return now - opened >= Math.max(grace, MOMENT)
+        && (now - lastEvent >= grace || now - triggered >= grace);
   }
 
   /**
@@ -139,22 +189,26 @@ public final class EventStream {
     if (state == State.ENDED || state == State.TRUNCATED) {
       return REFUSED;
     }
-    long now = System.nanoTime();
+    long now = attachment.nanoTime();
     // Some containers can end a stream only at a write. If the pace of the writes suggests that
     // this is the last write before the deadline, the stream falls due now.
-    if (state == State.SCHEDULED && attachment.nanosToDeadline() < (now - lastWrite) * 5 / 4) {
-      state = State.DUE;
+    if (isWaitingForTurn() && attachment.nanosToDeadline() < (now - lastWrite) * 5 / 4) {
+      fallDue(now);
     }
     lastWrite = now;
+    begun |= length > 0;
     int lastBoundary = boundary.isBetweenEvents() ? 0 : -1;
     for (int i = 0; i < length; i++) {
       boundary.accept(unitAt.applyAsInt(i));
       if (boundary.isBetweenEvents()) {
         lastBoundary = i + 1;
+      } else if (boundary.holdsData()) {
+        lastEvent = now;
       }
     }
     writers++;
     if ((state != State.DUE && state != State.OVERDUE)
+        || kind == StreamKind.SUBSCRIPTION
         || lastBoundary < 0
         || lastBoundary == length) {
       return length;
@@ -165,6 +219,10 @@ public final class EventStream {
 
   public synchronized void endWrite() {
     writers--;
+    if (kind == StreamKind.SUBSCRIPTION) {
+      // A write that a slow reader has held up is no pause between messages.
+      lastWrite = attachment.nanoTime();
+    }
   }
 
   /**
@@ -173,19 +231,52 @@ public final class EventStream {
    * @param containerIsReady asked last, under this stream's lock, so that no write can begin
    */
   public synchronized boolean claimEnd(BooleanSupplier containerIsReady) {
-    boolean mayEnd =
-        switch (state) {
-          case DUE -> boundary.isBetweenEvents();
-          case OVERDUE -> !boundary.holdsData();
-          case TRUNCATED -> true;
-          case OPEN, SCHEDULED, ENDED, CANCELLED -> false;
-        };
-    if (!mayEnd || writers > 0 || !containerIsReady.getAsBoolean()) {
+    if (state.compareTo(State.DUE) < 0
+        || !mayEnd(attachment.nanoTime())
+        || !containerIsReady.getAsBoolean()) {
       return false;
     }
     state = State.ENDED;
     attachment.gate().endedEventStream();
     return true;
+  }
+
+  @GuardedBy("this")
+  private boolean mayEnd(long now) {
+    boolean opaque = kind == StreamKind.SUBSCRIPTION;
+    boolean paused = !begun || now - lastWrite >= MOMENT;
+    return writers == 0
+        && switch (state) {
+          case DUE -> opaque ? paused : boundary.isBetweenEvents();
+          case OVERDUE -> opaque ? paused || boundary.isBetweenLines() : !boundary.holdsData();
+          case TRUNCATED -> true;
+          case OPEN, IN_GRACE, HELD, SCHEDULED, ENDED, CANCELLED -> false;
+        };
+  }
+
+  /** Whether the application has written any of the body. */
+  public synchronized boolean hasBegun() {
+    return begun;
+  }
+
+  /**
+   * The whole response, for a stream that is ended before the application has sent anything. An
+   * {@code EventSource} comes back after a 200 that ends, and never after another status.
+   */
+  public Reply reply(RejectionHandler.Request request) {
+    return kind != StreamKind.SUBSCRIPTION
+            || (request.method().equals("GET")
+                && StreamKind.acceptsEvents(request.header("Accept")))
+        ? Reply.of(200, EventBoundary.TYPE, "")
+        : attachment.rejections().replyTo(request);
+  }
+
+  /**
+   * Whether a header that the application has set is sent with the {@link #reply} too. A browser
+   * would hide the reply from its page without those of CORS.
+   */
+  public static boolean isKeptInReply(String header) {
+    return !ABOUT_THE_BODY.contains(header.toLowerCase(Locale.ROOT));
   }
 
   /** The drain is to leave the response alone. Returns false if it has ended it already. */

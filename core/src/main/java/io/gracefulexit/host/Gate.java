@@ -37,11 +37,6 @@ public final class Gate {
     this.lastAccepted = lastTraffic - TimeUnit.DAYS.toNanos(1);
   }
 
-  /** The time on the clock that all of this gate's times are read from, in nanoseconds. */
-  public long now() {
-    return clock.getAsLong();
-  }
-
   public Phase phase() {
     return phase;
   }

@@ -93,9 +93,11 @@ class TrackedConnectorTest extends VirtualServer {
     FakeRequest request = accept().request();
     CompletableFuture<Void> told = new CompletableFuture<>();
     drain(told);
+    pass(WINDOW);
     assertThat(request.askedToEndItsStream, is(false));
 
     told.complete(null);
+    pass(0);
 
     assertThat(request.askedToEndItsStream, is(true));
   }
@@ -118,7 +120,8 @@ class TrackedConnectorTest extends VirtualServer {
     pass(10_000);
 
     // One timer reads the table ten times a second, and another polls the WebSockets as often.
-    assertThat(timersSet() - before, is(200L));
+    // A third looks for event streams twice as often.
+    assertThat(timersSet() - before, is(400L));
     assertThat(slow.stream().map(each -> each.open).toList(), everyItem(is(true)));
   }
 

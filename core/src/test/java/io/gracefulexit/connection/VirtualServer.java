@@ -3,6 +3,7 @@ package io.gracefulexit.connection;
 import io.gracefulexit.Phase;
 import io.gracefulexit.delivery.Deliveries;
 import io.gracefulexit.delivery.TcpTable;
+import io.gracefulexit.eventstream.EventStream;
 import io.gracefulexit.host.Admission;
 import io.gracefulexit.host.Attachment;
 import io.gracefulexit.host.Gate;
@@ -166,6 +167,7 @@ abstract class VirtualServer {
                   case "gate" -> gate;
                   case "deliveries" -> deliveries;
                   case "nanoTime" -> now;
+                  case "nanosToDeadline" -> Long.MAX_VALUE;
                   case "after" -> after((Duration) arguments[0], (Runnable) arguments[1]);
                   case "warn" -> log.add((String) arguments[0]);
                   case "debug" -> log.add((String) ((Supplier<?>) arguments[0]).get());
@@ -286,8 +288,19 @@ abstract class VirtualServer {
     }
 
     @Override
-    public void endEventStream() {
+    public EventStream stream() {
       askedToEndItsStream = true;
+      return null;
+    }
+
+    @Override
+    public boolean isDeserted() {
+      return false;
+    }
+
+    @Override
+    public void letGo() {
+      throw new UnsupportedOperationException();
     }
 
     @Override

@@ -39,7 +39,7 @@ final class DrainHandler extends Handler.Wrapper {
       return super.handle(request, response, callback);
     }
     JettyConnection connection = current.connectionOf(request);
-    TrackedStream stream = new TrackedStream(connection, request);
+    TrackedStream stream = new TrackedStream(connection, request, response);
     request.addHttpStreamWrapper(stream);
     switch (stream.begin()) {
       case SERVE, LAST -> {

@@ -2,9 +2,9 @@ package io.gracefulexit.jetty;
 
 import io.gracefulexit.eventstream.EventStream;
 import java.nio.ByteBuffer;
-import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import org.eclipse.jetty.http.MetaData;
 import org.eclipse.jetty.io.EofException;
 import org.eclipse.jetty.server.HttpStream;
@@ -18,10 +18,10 @@ import org.jspecify.annotations.Nullable;
  */
 final class EventStreamWriter {
   private final HttpStream stream;
-  private final JettyConnector owner;
   private final MetaData.Request request;
   private final Consumer<CompletableFuture<?>> onEnded;
-  private final EventStream events;
+
+  final EventStream events;
 
   /** {@link TrackedStream} completes this if the request's handler returns after the commit. */
   final CompletableFuture<Void> handlerReturned = new CompletableFuture<>();
@@ -32,23 +32,30 @@ final class EventStreamWriter {
    */
   private final Callback.Completable end = new Callback.Completable();
 
+  /** Makes the whole response while the application has sent nothing, or is null. */
+  private final @Nullable Function<EventStream, Answer> answer;
+
+  /** Whether the head has been passed on. Until then, a last chunk would overtake it. */
   private volatile boolean committed;
 
+  /** What is sent in the application's place. */
+  record Answer(MetaData.Response head, ByteBuffer body) {}
+
   /**
+   * @param newStream gets the task that tries to end the stream
    * @param onEnded gets what completes once the application knows that its last write succeeded
    */
   EventStreamWriter(
       HttpStream stream,
-      JettyConnector owner,
       MetaData.Request request,
+      Function<Runnable, EventStream> newStream,
+      @Nullable Function<EventStream, Answer> answer,
       Consumer<CompletableFuture<?>> onEnded) {
     this.stream = stream;
-    this.owner = owner;
     this.request = request;
+    this.answer = answer;
     this.onEnded = onEnded;
-    this.events =
-        new EventStream(
-            owner.attachment(), false, () -> endIfDue(CompletableFuture.completedFuture(null)));
+    this.events = newStream.apply(() -> endIfDue(CompletableFuture.completedFuture(null)));
   }
 
   void send(
@@ -75,9 +82,6 @@ final class EventStreamWriter {
     stream.send(request, response, false, allowed, new Written(all, callback));
     if (response != null) {
       committed = true;
-      if (owner.isEndingStreams()) {
-        endSoon();
-      }
     }
   }
 
@@ -103,20 +107,16 @@ final class EventStreamWriter {
     events.cancel();
   }
 
-  /**
-   * Schedules the stream's end, unless the response head has yet to be passed on, which the end
-   * would overtake. In that case {@link #send} calls this again after the head.
-   */
-  void endSoon() {
-    if (committed) {
-      events.scheduleEnd(Duration.ZERO);
-    }
-  }
-
   private void endIfDue(CompletableFuture<?> lastWriteReported) {
-    if (events.claimEnd(() -> true)) {
-      stream.send(
-          request, null, true, null, Callback.from(() -> onEnded.accept(lastWriteReported), end));
+    if (!events.claimEnd(() -> committed || answer != null)) {
+      return;
+    }
+    Callback sent = Callback.from(() -> onEnded.accept(lastWriteReported), end);
+    if (answer == null) {
+      stream.send(request, null, true, null, sent);
+    } else {
+      Answer whole = answer.apply(events);
+      stream.send(request, whole.head(), true, whole.body(), sent);
     }
   }
 

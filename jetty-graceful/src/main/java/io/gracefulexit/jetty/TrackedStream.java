@@ -1,15 +1,24 @@
 package io.gracefulexit.jetty;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.gracefulexit.RejectionHandler;
 import io.gracefulexit.connection.LingeringClose;
 import io.gracefulexit.connection.TrackedRequest;
 import io.gracefulexit.eventstream.EventStream;
+import io.gracefulexit.eventstream.StreamKind;
+import io.gracefulexit.eventstream.SubscriptionPaths;
 import io.gracefulexit.host.Admission;
+import io.gracefulexit.host.Attachment;
+import io.gracefulexit.host.Reply;
+import io.gracefulexit.jetty.EventStreamWriter.Answer;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 import java.util.function.UnaryOperator;
+import org.eclipse.jetty.http.HttpField;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpHeaderValue;
@@ -20,6 +29,8 @@ import org.eclipse.jetty.http.MetaData;
 import org.eclipse.jetty.io.EndPoint;
 import org.eclipse.jetty.server.HttpStream;
 import org.eclipse.jetty.server.Request;
+import org.eclipse.jetty.server.Response;
+import org.eclipse.jetty.server.handler.ContextHandler;
 import org.eclipse.jetty.util.Callback;
 import org.jspecify.annotations.Nullable;
 
@@ -36,6 +47,7 @@ final class TrackedStream extends HttpStream.Wrapper
 
   private final JettyConnection connection;
   private final Request request;
+  private final Response response;
   private @Nullable HttpStream stream;
 
   /** Written by the request's thread before the application can run. */
@@ -48,17 +60,26 @@ final class TrackedStream extends HttpStream.Wrapper
    */
   private @Nullable Thread thread;
 
-  /** Set once, at the commit, if the response is an event stream that the drain may end. */
+  /** Whether the handler has returned. It is not volatile either, and the drain reads it again. */
+  private boolean suspended;
+
+  /** Set if the drain may end the response: at the commit, or by {@link #stream} before it. */
   private volatile @Nullable EventStreamWriter events;
+
+  private volatile boolean writeFailed;
+
+  /** Whether the response is the application's to send. It is written under this object's lock. */
+  private boolean answered;
 
   private boolean closesConnection;
   private boolean small;
   private boolean lastSent;
 
-  TrackedStream(JettyConnection connection, Request request) {
+  TrackedStream(JettyConnection connection, Request request, Response response) {
     super(null);
     this.connection = connection;
     this.request = request;
+    this.response = response;
   }
 
   @Override
@@ -87,30 +108,50 @@ final class TrackedStream extends HttpStream.Wrapper
 
   void handlerReturned() {
     thread = null;
-    if (events != null) {
-      events.handlerReturned.complete(null);
+    suspended = true;
+    EventStreamWriter writer = events;
+    if (writer != null) {
+      writer.handlerReturned.complete(null);
     }
   }
 
   @Override
   public void send(
       MetaData.Request head,
-      MetaData.@Nullable Response response,
+      MetaData.@Nullable Response status,
       boolean last,
       @Nullable ByteBuffer content,
       Callback callback) {
     MetaData.Response sent =
-        response == null || response.getStatus() < HttpStatus.OK_200
-            ? response
-            : commit(head, response, last, content);
+        status != null
+                && takeResponse(status.getStatus())
+                && status.getStatus() >= HttpStatus.OK_200
+            ? commit(head, status, last, content)
+            : status;
     lastSent |= last;
-    if (events == null) {
+    // The handler's own last write needs no watching, and is all that most requests make.
+    Callback watched = last && !suspended ? callback : new WatchedWrite(callback);
+    EventStreamWriter writer = events;
+    if (writer == null) {
       // This bypasses super.send(), whose call site all wrappers share. The JIT compiler can't
       // optimize such a site as well.
-      getWrapped().send(head, sent, last, content, callback);
+      getWrapped().send(head, sent, last, content, watched);
     } else {
-      events.send(sent, last, content, callback);
+      writer.send(sent, last, content, watched);
     }
+  }
+
+  /** The application sends a head. Returns false if the drain has answered in its place. */
+  private synchronized boolean takeResponse(int status) {
+    EventStreamWriter unanswered = events;
+    if (unanswered != null) {
+      if (!unanswered.events.cancel()) {
+        return false;
+      }
+      events = null;
+    }
+    answered = !HttpStatus.isInterim(status);
+    return true;
   }
 
   /**
@@ -124,10 +165,16 @@ final class TrackedStream extends HttpStream.Wrapper
       @Nullable ByteBuffer content) {
     HttpFields headers = response.getHttpFields();
     long length = last ? (content == null ? 0 : content.remaining()) : response.getContentLength();
-    if (length < 0 && isEventStream(headers)) {
-      events =
-          new EventStreamWriter(getWrapped(), connection.owner, head, this::releaseEventStream);
+    if (length < 0) {
+      String type =
+          headers.contains(HttpHeader.CONTENT_ENCODING)
+              ? null
+              : headers.get(HttpHeader.CONTENT_TYPE);
+      StreamKind kind =
+          StreamKind.ofResponse(attachment().options(), method(), type, isSubscribed());
+      events = kind == null ? null : newWriter(head, kind, attachment().nanoTime(), null);
     }
+    connection.gate().answered(response.getStatus());
     small = connection.commit(length);
     if (!connection.gate().movesClientsOff()
         || request.getConnectionMetaData().getHttpVersion().getVersion()
@@ -153,18 +200,89 @@ final class TrackedStream extends HttpStream.Wrapper
         response.getTrailersSupplier());
   }
 
-  /** Under a content coding, the ends of events can't be seen. */
-  private boolean isEventStream(HttpFields headers) {
-    return EventStream.mayBeEnded(
-            connection.owner.attachment(), method(), headers.get(HttpHeader.CONTENT_TYPE))
-        && !headers.contains(HttpHeader.CONTENT_ENCODING);
+  private Attachment attachment() {
+    return connection.owner.attachment();
+  }
+
+  private boolean isSubscribed() {
+    return SubscriptionPaths.match(attachment().options(), path(), this::isContextPath);
+  }
+
+  private boolean isContextPath(String path) {
+    return connection.owner.connector.getServer().getDescendants(ContextHandler.class).stream()
+        .anyMatch(context -> path.equals(context.getContextPath()));
+  }
+
+  private EventStreamWriter newWriter(
+      MetaData.Request head,
+      StreamKind kind,
+      long opened,
+      @Nullable Function<EventStream, Answer> answer) {
+    return new EventStreamWriter(
+        getWrapped(),
+        head,
+        tryToEnd -> new EventStream(attachment(), kind, opened, false, tryToEnd),
+        answer,
+        this::releaseEventStream);
   }
 
   @Override
-  public void endEventStream() {
-    if (events != null) {
-      events.endSoon();
+  public synchronized @Nullable EventStream stream() {
+    if (!answered) {
+      StreamKind kind =
+          StreamKind.ofUnanswered(
+              attachment().options(),
+              method(),
+              response.getHeaders().get(HttpHeader.CONTENT_TYPE),
+              isSubscribed(),
+              suspended,
+              header("Accept"));
+      EventStreamWriter former = events;
+      if (former == null || (former.events.kind() != kind && former.events.cancel())) {
+        events = kind == null ? null : newWriter(requestHead(), kind, startNanos(), this::answer);
+      }
     }
+    EventStreamWriter writer = events;
+    return writer == null ? null : writer.events;
+  }
+
+  private MetaData.Request requestHead() {
+    return new MetaData.Request(
+        method(),
+        request.getHttpURI(),
+        request.getConnectionMetaData().getHttpVersion(),
+        request.getHeaders());
+  }
+
+  private Answer answer(EventStream ended) {
+    Reply reply = ended.reply(this);
+    byte[] body = reply.body().getBytes(UTF_8);
+    HttpFields.Mutable headers = HttpFields.build();
+    for (HttpField field : response.getHeaders().asImmutable()) {
+      if (field != null && EventStream.isKeptInReply(field.getName())) {
+        headers.add(field);
+      }
+    }
+    reply.headers().forEach(headers::put);
+    headers.put(HttpHeader.CONTENT_LENGTH, body.length);
+    if (connection.http2() == null) {
+      headers.put(HttpFields.CONNECTION_CLOSE);
+    }
+    HttpVersion version = request.getConnectionMetaData().getHttpVersion();
+    return new Answer(
+        new MetaData.Response(reply.status(), null, version, headers, body.length),
+        ByteBuffer.wrap(body));
+  }
+
+  @Override
+  public boolean isDeserted() {
+    return writeFailed && suspended;
+  }
+
+  @Override
+  public void letGo() {
+    connection.owner.hadAsyncFailure |= events == null;
+    releaseEventStream(CompletableFuture.completedFuture(null));
   }
 
   /**
@@ -176,9 +294,10 @@ final class TrackedStream extends HttpStream.Wrapper
     if (thread != null) {
       release(true);
       // The handler may have gone async, and be about to return.
-      Objects.requireNonNull(events)
-          .handlerReturned
-          .runAfterBoth(lastWriteReported, this::tellApplication);
+      EventStreamWriter writer = events;
+      if (writer != null) {
+        writer.handlerReturned.runAfterBoth(lastWriteReported, this::tellApplication);
+      }
       return;
     }
     connection.owner.attachment().after(TIME_TO_COMPLETE, () -> release(true));
@@ -248,8 +367,13 @@ final class TrackedStream extends HttpStream.Wrapper
   }
 
   private void end() {
-    if (events != null) {
-      events.completed();
+    if (!answered) {
+      // The drain must not answer on a stream that Jetty is done with.
+      takeResponse(HttpStatus.OK_200);
+    }
+    EventStreamWriter writer = events;
+    if (writer != null) {
+      writer.completed();
     }
     connection.end(this, admission);
   }
@@ -282,5 +406,18 @@ final class TrackedStream extends HttpStream.Wrapper
   @Override
   public @Nullable Thread thread() {
     return thread;
+  }
+
+  /** Jetty does not end an async request whose write has failed, and the application may not. */
+  private final class WatchedWrite extends Callback.Nested {
+    WatchedWrite(Callback callback) {
+      super(callback);
+    }
+
+    @Override
+    public void failed(Throwable failure) {
+      writeFailed = true;
+      super.failed(failure);
+    }
   }
 }

@@ -8,6 +8,7 @@ import io.gracefulexit.process.ClassPreloader;
 import io.gracefulexit.servlet.container.RequestEventRelay;
 import io.gracefulexit.servlet.request.InFlightWork;
 import io.gracefulexit.servlet.request.RequestLifecycle;
+import io.gracefulexit.servlet.response.ReplyWriter;
 import io.gracefulexit.servlet.websocket.WebSocketSessions;
 import jakarta.servlet.FilterChain;
 import jakarta.servlet.ServletContext;

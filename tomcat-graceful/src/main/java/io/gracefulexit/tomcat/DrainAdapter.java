@@ -123,7 +123,7 @@ final class DrainAdapter implements Adapter {
     return tomcat.getDomain();
   }
 
-  private record Head(Request request) implements RejectionHandler.Request {
+  record Head(Request request) implements RejectionHandler.Request {
     @Override
     public String method() {
       return TomcatRequest.methodOf(request);

@@ -1,12 +1,21 @@
 package io.gracefulexit.tomcat;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.gracefulexit.eventstream.EventStream;
+import io.gracefulexit.eventstream.StreamKind;
+import io.gracefulexit.host.Attachment;
+import io.gracefulexit.host.Reply;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.time.Duration;
+import java.util.Collections;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.apache.catalina.connector.CoyoteAdapter;
 import org.apache.coyote.ActionCode;
 import org.apache.coyote.Response;
+import org.apache.coyote.http11.Http11Processor;
+import org.apache.tomcat.util.http.MimeHeaders;
 
 /**
  * Passes on the writes of an {@link EventStream}, and ends it. A blocking stream gets its last
@@ -17,36 +26,48 @@ final class EventStreamWriter {
   private final TomcatRequest request;
   private final ProcessorHook hook;
   private final Response response;
-  private final TomcatConnector connector;
-  private final EventStream events;
+
+  /** Whether a try at the end waits for a thread. The drain asks again at each look. */
+  private final AtomicBoolean trying = new AtomicBoolean();
+
+  final EventStream events;
 
   /** Completes once the end has been made, with whether Tomcat is left to send the last chunk. */
   private final CompletableFuture<Boolean> end = new CompletableFuture<>();
 
+  /** Whether the application has sent nothing, so that the end is a whole response. */
+  private final boolean unanswered;
+
+  /** Whether the head has been passed on. Until then, a last chunk would overtake it. */
   private volatile boolean committed;
 
-  EventStreamWriter(TomcatRequest request, ProcessorHook hook, Response response) {
+  EventStreamWriter(
+      TomcatRequest request,
+      ProcessorHook hook,
+      Response response,
+      StreamKind kind,
+      boolean unanswered) {
     this.request = request;
     this.hook = hook;
     this.response = response;
-    this.connector = request.connection.owner;
+    this.unanswered = unanswered;
+    TomcatConnector connector = request.connection.owner;
+    Attachment attachment = connector.attachment();
     this.events =
         new EventStream(
-            connector.attachment(), false, () -> connector.writers().execute(this::endIfDue));
+            attachment,
+            kind,
+            unanswered ? request.startNanos() : attachment.nanoTime(),
+            false,
+            () -> {
+              if (!trying.getAndSet(true)) {
+                connector.writers().execute(this::tryToEnd);
+              }
+            });
   }
 
   void committed() {
     committed = true;
-    if (connector.isEndingStreams()) {
-      endSoon();
-    }
-  }
-
-  /** Until the head has been passed on, the end would overtake it. The commit then calls again. */
-  void endSoon() {
-    if (committed) {
-      events.scheduleEnd(Duration.ZERO);
-    }
   }
 
   boolean isEnded() {
@@ -96,12 +117,20 @@ final class EventStreamWriter {
     }
   }
 
+  private void tryToEnd() {
+    trying.set(false);
+    endIfDue();
+  }
+
   private void endIfDue() {
-    if (!events.claimEnd(() -> true)) {
+    if (!events.claimEnd(() -> (committed || unanswered) && !request.isRecycled())) {
       return;
     }
     boolean nonBlocking = response.getWriteListener() != null;
     try {
+      if (unanswered) {
+        answer();
+      }
       hook.processor.action(nonBlocking ? ActionCode.ASYNC_COMPLETE : ActionCode.CLOSE, response);
       if (!nonBlocking) {
         request.eventStreamEnded(ended());
@@ -110,6 +139,41 @@ final class EventStreamWriter {
       // The application or a timeout got there first.
     } finally {
       end.complete(nonBlocking);
+    }
+  }
+
+  /** Sends the head and the body in the application's place. */
+  private void answer() {
+    Reply reply = events.reply(new DrainAdapter.Head(response.getRequest()));
+    byte[] body = reply.body().getBytes(UTF_8);
+    // While its response is suspended, an application that wakes can't change the head.
+    suspendApplication(true);
+    try {
+      MimeHeaders headers = response.getMimeHeaders();
+      Collections.list(headers.names()).stream()
+          .filter(name -> !EventStream.isKeptInReply(name))
+          .forEach(headers::removeHeader);
+      response.setStatus(reply.status());
+      reply.headers().forEach(response::setHeader);
+      response.setContentLength(body.length);
+      if (hook.processor instanceof Http11Processor) {
+        response.setHeader("Connection", "close");
+      }
+      hook.processor.action(ActionCode.COMMIT, response);
+      if (!request.method().equals("HEAD")) {
+        hook.output.doWrite(ByteBuffer.wrap(body));
+      }
+    } catch (IOException clientHasLeft) {
+      // Tomcat has noted the failure, and will close the connection.
+    } finally {
+      suspendApplication(false);
+    }
+  }
+
+  private void suspendApplication(boolean suspended) {
+    if (response.getNote(CoyoteAdapter.ADAPTER_NOTES)
+        instanceof org.apache.catalina.connector.Response servlets) {
+      servlets.setSuspended(suspended);
     }
   }
 

@@ -77,6 +77,7 @@ final class ProcessorHook implements ActionHook, OutputBuffer {
               (Runnable) Objects.requireNonNull(parameter), task -> processor.action(code, task));
       case DISPATCH_ERROR -> {
         if (!tracked.outlivesItsClient()) {
+          tracked.wasReset();
           processor.action(code, parameter);
         }
       }
@@ -92,7 +93,7 @@ final class ProcessorHook implements ActionHook, OutputBuffer {
   }
 
   private void commit(TomcatRequest tracked) {
-    if (!response.isCommitted()) {
+    if (!response.isCommitted() && tracked.takeResponse()) {
       tracked.beforeCommit(response);
       processor.action(ActionCode.COMMIT, response);
       tracked.afterCommit();

@@ -2,11 +2,15 @@ package io.gracefulexit.tomcat;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.gracefulexit.connection.TrackedRequest;
 import io.gracefulexit.delivery.Deliveries;
 import io.gracefulexit.eventstream.EventStream;
+import io.gracefulexit.eventstream.StreamKind;
+import io.gracefulexit.eventstream.SubscriptionPaths;
 import io.gracefulexit.host.Admission;
-import io.gracefulexit.host.Attachment;
+import io.gracefulexit.options.Options;
+import jakarta.servlet.RequestDispatcher;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
@@ -14,6 +18,8 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
+import org.apache.catalina.Context;
+import org.apache.catalina.connector.CoyoteAdapter;
 import org.apache.coyote.ActionCode;
 import org.apache.coyote.Constants;
 import org.apache.coyote.Request;
@@ -49,15 +55,28 @@ final class TomcatRequest implements TrackedRequest {
   /** The method and the path of an async request, whose tasks may outlive Tomcat's object. */
   private volatile @Nullable List<String> line;
 
+  /** The {@code Accept} header of an async request. It is written before {@link #line}. */
+  private @Nullable String accept;
+
+  /** Set if the drain may end the response: at the commit, or by {@link #stream} before it. */
   private volatile @Nullable EventStreamWriter events;
-  private volatile boolean completed;
+
+  /** Whether the HTTP/2 stream is over, though Tomcat's last dispatch has yet to come. */
+  private volatile boolean streamIsOver;
+
   private boolean closesConnection;
   private boolean small;
   private boolean whole;
 
-  // This object's lock guards these two.
+  @GuardedBy("this")
   private boolean containerDone;
+
+  @GuardedBy("this")
   private int tasks;
+
+  /** Whether the response is the application's to send. */
+  @GuardedBy("this")
+  private boolean answered;
 
   private TomcatRequest(
       TomcatConnection connection, Request request, @Nullable ProcessorHook hook) {
@@ -152,6 +171,27 @@ final class TomcatRequest implements TrackedRequest {
     }
   }
 
+  /**
+   * The application commits the response. If the drain has begun to answer in its place, this waits
+   * for that answer and returns false.
+   */
+  boolean takeResponse() {
+    EventStreamWriter unanswered;
+    synchronized (this) {
+      answered = true;
+      unanswered = events;
+      if (unanswered == null) {
+        return true;
+      }
+      if (unanswered.events.cancel()) {
+        events = null;
+        return true;
+      }
+    }
+    unanswered.completed();
+    return false;
+  }
+
   void beforeCommit(Response response) {
     long length = response.getContentLengthLong();
     small = connection.commit(length);
@@ -164,14 +204,12 @@ final class TomcatRequest implements TrackedRequest {
     if (!small && request.getAttribute(Constants.SENDFILE_FILENAME_ATTR) != null) {
       connection.sendsFile(Math.max(length, Deliveries.SMALL + 1));
     }
-    Attachment attachment = connection.owner.attachment();
-    // Under a content coding, the ends of events can't be seen.
-    if (length < 0
-        && hook != null
-        && EventStream.mayBeEnded(attachment, method(), response.getContentType())
-        && !response.containsHeader("Content-Encoding")) {
-      events = new EventStreamWriter(this, hook, response);
+    if (length < 0 && hook != null) {
+      String type = response.containsHeader("Content-Encoding") ? null : response.getContentType();
+      StreamKind kind = StreamKind.ofResponse(options(), method(), type, isSubscribed());
+      events = kind == null ? null : new EventStreamWriter(this, hook, response, kind, false);
     }
+    connection.gate().answered(response.getStatus());
     if (connection.gate().movesClientsOff()
         && hook != null
         && hook.processor instanceof Http11Processor) {
@@ -204,14 +242,54 @@ final class TomcatRequest implements TrackedRequest {
     whole = true;
   }
 
+  private Options options() {
+    return connection.owner.attachment().options();
+  }
+
+  private boolean isSubscribed() {
+    return SubscriptionPaths.areSet(options())
+        && SubscriptionPaths.match(options(), path(), this::isContextPath);
+  }
+
+  private boolean isContextPath(String path) {
+    Context context =
+        request.getNote(CoyoteAdapter.ADAPTER_NOTES)
+                instanceof org.apache.catalina.connector.Request servlets
+            ? servlets.getContext()
+            : null;
+    return context != null && path.equals(context.getPath());
+  }
+
+  /** Whether Tomcat has taken its objects back, which it may do with no last dispatch. */
+  boolean isRecycled() {
+    return request.getStartTimeNanos() != startNanos;
+  }
+
   @Override
-  public void endEventStream() {
-    EventStreamWriter stream = events;
-    if (stream != null) {
-      stream.endSoon();
+  public synchronized @Nullable EventStream stream() {
+    if (!answered && !containerDone && !streamIsOver && hook != null) {
+      Response response = request.getResponse();
+      boolean suspended = line != null;
+      StreamKind kind =
+          StreamKind.ofUnanswered(
+              options(), method(), response.getContentType(), isSubscribed(), suspended, accept);
+      EventStreamWriter former = events;
+      if (former == null || (former.events.kind() != kind && former.events.cancel())) {
+        events = kind == null ? null : new EventStreamWriter(this, hook, response, kind, true);
+      }
     }
-    // The drain calls this for every request, also for one that Tomcat dropped before the trigger.
-    finishIfDropped();
+    EventStreamWriter writer = events;
+    return writer == null ? null : writer.events;
+  }
+
+  @Override
+  public boolean isDeserted() {
+    return line != null && thread == null && (streamIsOver || isRecycled());
+  }
+
+  @Override
+  public void letGo() {
+    finish();
   }
 
   /**
@@ -255,10 +333,18 @@ final class TomcatRequest implements TrackedRequest {
   }
 
   void completedByApplication() {
-    completed = isHttp2();
-    if (connection.gate().isClosing()) {
-      finishIfDropped();
+    if (isHttp2()) {
+      streamIsOver = true;
+      if (connection.gate().isClosing()) {
+        finishIfDropped();
+      }
     }
+  }
+
+  /** Tomcat is to end the request, because its HTTP/2 client has reset the stream. */
+  void wasReset() {
+    streamIsOver = true;
+    finishIfDropped();
   }
 
   /**
@@ -266,9 +352,7 @@ final class TomcatRequest implements TrackedRequest {
    * If the dispatch is only late, the open stream still keeps the drain waiting.
    */
   private void finishIfDropped() {
-    if (completed) {
-      afterAMoment(this::finishUnlessRunning);
-    }
+    afterAMoment(this::finishUnlessRunning);
   }
 
   private void finishUnlessRunning() {
@@ -323,8 +407,14 @@ final class TomcatRequest implements TrackedRequest {
       thread = null;
     }
     if (succeeded && isAsync() && !ask(ActionCode.IS_ERROR)) {
-      line = List.of(method(), path());
+      if (line == null) {
+        suspend();
+      }
       return;
+    }
+    synchronized (this) {
+      // The drain must not answer a request that Tomcat is done with.
+      answered = true;
     }
     EventStreamWriter stream = events;
     if (stream != null) {
@@ -341,6 +431,17 @@ final class TomcatRequest implements TrackedRequest {
     }
     request.setNote(NOTE, null);
     finish();
+  }
+
+  private void suspend() {
+    accept = request.getHeader("Accept");
+    line = List.of(method(), path());
+    // A reset that came before this request was tracked has left only this attribute behind.
+    if (isHttp2()
+        && request.getAttribute(RequestDispatcher.ERROR_EXCEPTION) != null
+        && !outlivesItsClient()) {
+      wasReset();
+    }
   }
 
   private void finish() {

@@ -1,7 +1,7 @@
 package io.gracefulexit.servlet.request;
 
 import io.gracefulexit.delivery.Deliveries;
-import io.gracefulexit.eventstream.EventStream;
+import io.gracefulexit.eventstream.OpenStreams;
 import io.gracefulexit.host.Attachment;
 import io.gracefulexit.host.Gate;
 import io.gracefulexit.host.InFlight;
@@ -36,6 +36,7 @@ public final class InFlightWork {
   final Attachment attachment;
   final Gate gate;
   private final OpenWebSockets sockets;
+  private final OpenStreams streams;
   private final WebSocketSessions sessions;
   private final StripedSet<RequestLifecycle> requests = new StripedSet<>();
   private final CompletableFuture<Void> drained = new CompletableFuture<>();
@@ -43,7 +44,6 @@ public final class InFlightWork {
   private volatile @Nullable RequestEventRelay relay;
   private volatile boolean undeploying;
   private volatile boolean windowOpen = true;
-  private volatile boolean endingStreams;
 
   /** About when a request last ended and may have left its connection open. */
   private volatile long answered = LastRequestWindow.longAgo();
@@ -58,6 +58,8 @@ public final class InFlightWork {
     this.gate = attachment.gate();
     this.relay = relay;
     this.sockets = new OpenWebSockets(attachment);
+    this.streams = new OpenStreams(attachment, requests::members);
+    streams.standby(gate.isOnStandby());
     this.sessions =
         new WebSocketSessions(
             sockets, attachment::warn, this::closeFrameSent, this::completeIfDrained);
@@ -181,8 +183,7 @@ public final class InFlightWork {
     Duration window = attachment.options().get(Option.LAST_REQUEST_WINDOW);
     listenersTold.thenRun(
         () -> {
-          endingStreams = true;
-          requests.members().forEach(lifecycle -> scheduleEventStreamEnd(lifecycle, Duration.ZERO));
+          streams.drain(gate.triggered(), attachment::nanosToDeadline, drained);
           sockets.drain(window);
         });
     if (undeploying) {
@@ -201,35 +202,10 @@ public final class InFlightWork {
     return drained;
   }
 
-  /**
-   * An event stream's request has gone async. The stream's turn to end may have come during a
-   * dispatch outside the filter, when the request could not be completed, so the end is tried
-   * again.
-   */
-  void eventStreamSuspended(RequestLifecycle lifecycle) {
-    if (isEndingStreams()) {
-      attachment.after(TAIL, lifecycle::endEventStreamIfIdle);
-    }
-  }
-
-  /** Does nothing unless the response is an event stream and the drain has begun to end those. */
-  void scheduleEventStreamEnd(RequestLifecycle lifecycle, Duration soonest) {
-    EventStream stream = lifecycle.response.eventStream();
-    if (isEndingStreams() && stream != null) {
-      stream.scheduleEnd(soonest);
-    }
-  }
-
-  private boolean isEndingStreams() {
-    return endingStreams || gate.isOnStandby();
-  }
-
   /** The gate has gone on standby, or back into service. */
   public void standby(boolean on) {
     sockets.standby(on);
-    if (on) {
-      requests.members().forEach(lifecycle -> scheduleEventStreamEnd(lifecycle, Duration.ZERO));
-    }
+    streams.standby(on);
   }
 
   private void closeWindow() {

@@ -1,6 +1,7 @@
 package io.gracefulexit.servlet.request;
 
 import io.gracefulexit.eventstream.EventStream;
+import io.gracefulexit.eventstream.OpenRequest;
 import io.gracefulexit.host.Admission;
 import io.gracefulexit.host.Attachment;
 import io.gracefulexit.host.InFlight;
@@ -32,7 +33,7 @@ import org.jspecify.annotations.Nullable;
  * #endIfDone}.
  */
 public final class RequestLifecycle
-    implements InFlight, ResponseOwner, AsyncListener, ServletRequestListener {
+    implements InFlight, OpenRequest, ResponseOwner, AsyncListener, ServletRequestListener {
   private enum Stage {
     /** The request is in {@link InFlightWork}, so a drain waits for it. */
     IN_FLIGHT,
@@ -44,31 +45,6 @@ public final class RequestLifecycle
     ENDED,
     /** A drain will never wait for the request again, though one of its threads may still run. */
     DISMISSED
-  }
-
-  private enum AsyncState {
-    /** The application has not called {@code startAsync}. */
-    BLOCKING,
-    /** The application has yet to complete or dispatch the current async cycle. */
-    STARTED,
-    /** The application has ended the cycle or knows of its end. {@code onComplete} is to come. */
-    ENDING,
-    /**
-     * The container has completed the request because the client left, but the application doesn't
-     * know and may still be working. A drain waits until the application also ends the request.
-     */
-    ORPHANED,
-    /** Both the container and the application are done. */
-    COMPLETE
-  }
-
-  private enum ContainerState {
-    /** The request is neither async nor failed, so the container's events are not needed. */
-    UNWATCHED,
-    /** The container's {@code requestDestroyed} is to come, and an error page may run before it. */
-    HANDLING,
-    /** No {@code requestDestroyed} is awaited, because it has come or can't be relied on. */
-    RELEASED
   }
 
   /** The request as the filter first got it. */
@@ -182,6 +158,7 @@ public final class RequestLifecycle
       if (isClosing() && request.getHeader("Upgrade") == null) {
         response.beforeCommit();
       }
+      response.begin(path);
       firstWrapper = new TrackedResponse(original, response);
       runChain(new TrackedRequest(request, this), firstWrapper, chain);
       if (async == null
@@ -254,6 +231,8 @@ public final class RequestLifecycle
         }
         throw failure;
       }
+    } finally {
+      response.servletReturned();
     }
   }
 
@@ -344,9 +323,7 @@ public final class RequestLifecycle
       watchContainer();
       context.addListener(this);
     }
-    if (response.eventStream() != null) {
-      work.eventStreamSuspended(this);
-    }
+    response.suspended();
     return tracked;
   }
 
@@ -360,7 +337,8 @@ public final class RequestLifecycle
     return current;
   }
 
-  boolean isAsync() {
+  @Override
+  public boolean isAsync() {
     return async != null;
   }
 
@@ -414,19 +392,47 @@ public final class RequestLifecycle
     }
   }
 
-  /** A stream that opens during the drain gets a moment to send its headers and first events. */
   @Override
-  public void eventStreamOpened() {
-    work.scheduleEventStreamEnd(this, InFlightWork.TAIL);
+  public @Nullable EventStream stream() {
+    return response.eventStream();
+  }
+
+  @Override
+  public boolean onlyWaits() {
+    return stream() != null;
+  }
+
+  @Override
+  public synchronized boolean isDeserted() {
+    return response.hasFailedWrite() && suspended() != null && dispatches == 0 && tasks == 0;
+  }
+
+  @Override
+  public void letGo() {
+    Objects.requireNonNull(async).completeEventStream();
+    work.attachment.after(InFlightWork.TAIL, this::dismiss);
   }
 
   @Override
   public void endEventStreamIfIdle() {
     EventStream events = response.eventStream();
     TrackedAsyncContext context = suspended();
-    if (events != null && context != null && !isInsideFilter() && response.claimEnd(events)) {
-      context.completeEventStream();
+    if (events == null) {
+      return;
     }
+    if (context != null
+        && !isInsideFilter()
+        && response.endSuspended(events, context::isSuspended)) {
+      context.completeEventStream();
+    } else if (!isAsync() && response.endBlocking(events)) {
+      dismiss();
+    }
+  }
+
+  /** The client needs nothing more. The application may sleep long before it finds that out. */
+  private void dismiss() {
+    needsTail(InFlightWork.TAIL);
+    end(Stage.DISMISSED);
   }
 
   private synchronized boolean isInsideFilter() {
@@ -440,9 +446,7 @@ public final class RequestLifecycle
       context.completeEventStream();
     } else {
       response.close();
-      // The client has the end of its stream. The servlet may sleep long before it finds out.
-      needsTail(InFlightWork.TAIL);
-      end(Stage.DISMISSED);
+      dismiss();
     }
   }
 

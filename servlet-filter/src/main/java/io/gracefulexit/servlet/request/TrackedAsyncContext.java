@@ -12,6 +12,7 @@ import jakarta.servlet.ServletResponse;
 import jakarta.servlet.ServletResponseWrapper;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
@@ -30,10 +31,10 @@ final class TrackedAsyncContext implements AsyncContext {
   private final RequestLifecycle lifecycle;
   private final AtomicInteger listeners = new AtomicInteger();
   private final AtomicInteger listenersTold = new AtomicInteger();
+  private final AtomicBoolean endedByDrain = new AtomicBoolean();
   private volatile long timeoutMillis;
   private volatile boolean suspended;
   private volatile boolean onlyOurWrappers;
-  private volatile boolean endedByDrain;
   private volatile @Nullable ServletRequest knownRequest;
   private volatile @Nullable ServletResponse knownResponse;
 
@@ -116,7 +117,9 @@ final class TrackedAsyncContext implements AsyncContext {
    * response's headers as {@link #complete} does.
    */
   void completeEventStream() {
-    endedByDrain = true;
+    if (endedByDrain.getAndSet(true)) {
+      return;
+    }
     try {
       inner.complete();
     } catch (IllegalStateException endedMeanwhile) {
@@ -154,11 +157,16 @@ final class TrackedAsyncContext implements AsyncContext {
 
   /** Returns false if the drain has completed the request, which the application can't foresee. */
   private boolean handBack() {
-    if (endedByDrain) {
+    boolean wasSuspended = suspended;
+    // From here on the drain begins no end, and the next call waits for one that it has begun.
+    suspended = false;
+    if (lifecycle.response.wasEndedByDrain()) {
+      completeEventStream();
+    }
+    if (endedByDrain.get()) {
       return false;
     }
-    if (suspended) {
-      suspended = false;
+    if (wasSuspended) {
       lifecycle.response.beforeCommit();
     }
     lifecycle.applicationKnowsOfEnd();
@@ -188,7 +196,7 @@ final class TrackedAsyncContext implements AsyncContext {
     // application can't foresee.
     ServletResponse known = knownResponse;
     try {
-      return endedByDrain && known != null ? known : inner.getResponse();
+      return endedByDrain.get() && known != null ? known : inner.getResponse();
     } catch (IllegalStateException over) {
       lifecycle.applicationKnowsOfEnd();
       throw over;

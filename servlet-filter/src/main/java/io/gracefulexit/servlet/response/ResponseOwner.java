@@ -26,12 +26,15 @@ public interface ResponseOwner {
   /** The application threw or called {@code sendError}, so the container will make the response. */
   void applicationFailed();
 
-  /** The response has become an event stream that a drain may end. */
-  void eventStreamOpened();
+  /** When the request arrived. */
+  long startNanos();
+
+  /** Whether the application has called {@code startAsync}. */
+  boolean isAsync();
 
   /**
-   * Completes the request if it is async, no dispatch or write is running, and its event stream is
-   * due to end. Any thread may call this.
+   * Ends the response if its stream is due to end, and the request is in a state that allows it.
+   * Any thread may call this.
    */
   void endEventStreamIfIdle();
 

@@ -2,6 +2,10 @@ package io.gracefulexit.servlet.response;
 
 import io.gracefulexit.delivery.Deliveries;
 import io.gracefulexit.eventstream.EventStream;
+import io.gracefulexit.eventstream.StreamKind;
+import io.gracefulexit.eventstream.SubscriptionPaths;
+import io.gracefulexit.host.Attachment;
+import io.gracefulexit.options.Options;
 import jakarta.servlet.ServletOutputStream;
 import jakarta.servlet.ServletResponse;
 import jakarta.servlet.ServletResponseWrapper;
@@ -9,12 +13,13 @@ import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.Closeable;
 import java.io.IOException;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
  * What is known of one response, whichever wrapper the application writes through. Like the
  * response, this object belongs to one thread at a time. The drain's threads call only {@link
- * #eventStream}, {@link #claimEnd} and {@link #isWhole}.
+ * #eventStream}, {@link #hasFailedWrite}, {@link #isWhole} and the two methods that end a stream.
  */
 public final class ResponseState {
   /** More than any container buffers by default, and more than a socket is sure to take at once. */
@@ -28,7 +33,11 @@ public final class ResponseState {
   /** False if an earlier filter has wrapped the response, and so may still write to it. */
   private final boolean outermost;
 
+  /** Whether the request is on one of the {@code subscriptionPaths}. */
+  private boolean subscribed;
+
   private volatile @Nullable EventStream eventStream;
+  private volatile boolean writeFailed;
 
   /** The container's stream, once the application has set a {@code WriteListener} on it. */
   private volatile @Nullable ServletOutputStream nonBlocking;
@@ -36,6 +45,7 @@ public final class ResponseState {
   /** The container's stream or writer, whichever the application has taken. */
   private @Nullable Closeable body;
 
+  private @Nullable String contentType;
   private long contentLength = -1;
   private long written;
   private long flushed = -1;
@@ -129,12 +139,26 @@ public final class ResponseState {
     try {
       pass(target, data, offset, length, call);
     } catch (IOException | RuntimeException e) {
-      if (eventStream == null) {
+      if (e instanceof IOException) {
+        writeFailed();
+      } else if (eventStream == null) {
         owner.applicationKnowsOfEnd();
       }
       throw e;
     }
     wrote(length);
+  }
+
+  /** The application has learnt that its client has gone. */
+  void writeFailed() {
+    writeFailed = true;
+    if (eventStream == null) {
+      owner.applicationKnowsOfEnd();
+    }
+  }
+
+  public boolean hasFailedWrite() {
+    return writeFailed;
   }
 
   /**
@@ -144,6 +168,9 @@ public final class ResponseState {
   <T, D> void pass(T target, D data, int offset, int length, WriteCall<T, D> call)
       throws IOException {
     EventStream events = eventStream;
+    if (events == null ? subscribed : events.kind() == StreamKind.EXPECTED_EVENTS) {
+      events = classify(true);
+    }
     if (events == null) {
       beforeWrite();
       call.send(target, data, offset, length);
@@ -169,9 +196,124 @@ public final class ResponseState {
     }
   }
 
-  /** Returns true, once, if the caller must now end this response's event stream. */
-  public boolean claimEnd(EventStream events) {
+  private boolean claimEnd(EventStream events) {
     return events.claimEnd(this::hasNoPendingWrite);
+  }
+
+  /**
+   * Ends the stream of an async request if it is due, and returns whether it has ended. If so, the
+   * caller completes the request.
+   */
+  public synchronized boolean endSuspended(EventStream events, BooleanSupplier isSuspended) {
+    if (!isSuspended.getAsBoolean() || !claimEnd(events)) {
+      return events.isEnded();
+    }
+    try {
+      answerIfSilent(events);
+    } catch (IOException | IllegalStateException gone) {
+      // The client has left, or the container has ended the request.
+    }
+    return true;
+  }
+
+  /**
+   * Ends the stream of a request whose servlet is still running, if it is due. An event stream that
+   * has begun is left to the servlet's next write, since not every container lets another thread
+   * close a body. The lock keeps the servlet's thread in {@link #servletReturned} meanwhile.
+   */
+  public synchronized boolean endBlocking(EventStream events) {
+    if ((!subscribed && (events.hasBegun() || flushed >= 0)) || !claimEnd(events)) {
+      return false;
+    }
+    try {
+      if (!answerIfSilent(events)) {
+        close();
+      }
+    } catch (IOException clientHasLeft) {
+      // Then nobody waits for the response.
+    }
+    return true;
+  }
+
+  /** Whether the drain has ended the stream. This waits for an end that is being sent. */
+  public boolean wasEndedByDrain() {
+    if (eventStream == null) {
+      return false;
+    }
+    synchronized (this) {
+      return isEndedEventStream();
+    }
+  }
+
+  private boolean answerIfSilent(EventStream events) throws IOException {
+    if (events.hasBegun() || root.isCommitted()) {
+      return false;
+    }
+    ReplyWriter.answer(events, owner.request(), root);
+    body = root.getOutputStream();
+    return true;
+  }
+
+  /** A dispatch has ended. Unless the request is async, the container takes the response back. */
+  public void servletReturned() {
+    if (eventStream != null && !owner.isAsync() && !owner.request().isAsyncStarted()) {
+      cancelStream();
+    }
+  }
+
+  /** Leaves the response to the container, after any end that the drain has begun to send. */
+  private void cancelStream() {
+    EventStream events = eventStream;
+    if (events != null) {
+      synchronized (this) {
+        events.cancel();
+      }
+    }
+  }
+
+  /** The request is about to be served. */
+  public void begin(String path) {
+    Options options = owner.attachment().options();
+    HttpServletRequest request = owner.request();
+    if (SubscriptionPaths.areSet(options)
+        && request.getHeader("Upgrade") == null
+        && SubscriptionPaths.match(options, path, request.getContextPath()::equals)) {
+      subscribed = true;
+      classify(false);
+    }
+  }
+
+  /** The request has gone async, on the calling thread. */
+  public void suspended() {
+    if (eventStream == null && !handedToContainer) {
+      classify(written > 0 || flushed >= 0);
+    }
+  }
+
+  /**
+   * Makes the response a stream of the right kind, or none, from what is known of it now.
+   *
+   * @param answering whether the application is writing, or has written
+   */
+  private @Nullable EventStream classify(boolean answering) {
+    Attachment attachment = owner.attachment();
+    Options options = attachment.options();
+    String type = compressed ? null : contentType;
+    boolean async = owner.isAsync();
+    StreamKind kind = null;
+    if (contentLength < 0 && (answering || compressed)) {
+      kind = StreamKind.ofResponse(options, owner.method(), type, subscribed);
+    } else if (contentLength < 0) {
+      String accept = async ? owner.request().getHeader("Accept") : null;
+      kind = StreamKind.ofUnanswered(options, owner.method(), type, subscribed, async, accept);
+    }
+    EventStream former = eventStream;
+    if ((former == null ? null : former.kind()) != kind && forgetEventStream() && kind != null) {
+      long opened = type == null && !answering ? owner.startNanos() : attachment.nanoTime();
+      eventStream =
+          new EventStream(attachment, kind, opened, written > 0, owner::endEventStreamIfIdle);
+    }
+    return eventStream;
   }
 
   /**
@@ -239,7 +381,7 @@ public final class ResponseState {
         && !root.isCommitted()) {
       // The ends of events can't be seen in compressed bytes.
       compressed = true;
-      forgetEventStream();
+      classify(written > 0);
     }
   }
 
@@ -252,18 +394,9 @@ public final class ResponseState {
   }
 
   void contentTypeSet(@Nullable String type) {
-    boolean events =
-        EventStream.mayBeEnded(owner.attachment(), owner.method(), type)
-            && !compressed
-            && contentLength < 0;
-    if (events == (eventStream != null) || root.isCommitted()) {
-      return;
-    }
-    if (events) {
-      eventStream = new EventStream(owner.attachment(), written > 0, owner::endEventStreamIfIdle);
-      owner.eventStreamOpened();
-    } else {
-      forgetEventStream();
+    if (!root.isCommitted()) {
+      contentType = type;
+      classify(written > 0);
     }
   }
 
@@ -285,7 +418,9 @@ public final class ResponseState {
     compressed = false;
     askedForChunks = false;
     body = null;
+    contentType = null;
     forgetEventStream();
+    classify(false);
   }
 
   /** After a forward or a redirect, Tomcat ignores a close and sends the response later. */
@@ -297,6 +432,7 @@ public final class ResponseState {
   void beforeSendError(int status) {
     // Jetty and Tomcat send a 1xx as an interim response, and the application goes on.
     if (status / 100 != 1 && !root.isCommitted()) {
+      subscribed = false;
       forgetEventStream();
       owner.applicationFailed();
     }
@@ -309,16 +445,20 @@ public final class ResponseState {
   public void handToContainer() {
     if (owner.ownsResponse()) {
       handedToContainer = true;
+      if (eventStream != null && !root.isCommitted()) {
+        cancelStream();
+      }
       beforeCommit();
     }
   }
 
-  private void forgetEventStream() {
+  /** Returns false if the drain has ended the stream, whose writes must then go on failing. */
+  private boolean forgetEventStream() {
     EventStream former = eventStream;
-    if (former != null) {
-      former.cancel();
+    if (former != null && former.cancel()) {
       eventStream = null;
     }
+    return eventStream == null;
   }
 
   /**
@@ -329,6 +469,7 @@ public final class ResponseState {
    * @return whether nothing is left for the container to send
    */
   public boolean finishBlocking() {
+    owner.attachment().gate().answered(root.getStatus());
     beforeCommit();
     if (!outermost || handedToContainer) {
       return false;
@@ -352,6 +493,7 @@ public final class ResponseState {
   /** Tomcat and Undertow report an async request as complete before they send its last buffer. */
   public void finishAsync() {
     if (owner.ownsResponse()) {
+      owner.attachment().gate().answered(root.getStatus());
       beforeCommit();
       // The buffer is also sent while serving, since a drain may begin while it is stalled.
       if (!handedToContainer && (owner.isClosing() || nonBlocking == null)) {

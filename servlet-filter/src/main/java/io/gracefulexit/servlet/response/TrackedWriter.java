@@ -74,12 +74,15 @@ final class TrackedWriter extends PrintWriter {
   public boolean checkError() {
     if (state.eventStream() != null) {
       send(NO_DATA, 0, 0, (writer, none, offset, count) -> failed |= writer.checkError());
+      if (failed) {
+        state.writeFailed();
+      }
       return failed || state.isEndedEventStream();
     }
     state.beforeWrite();
     boolean error = inner.checkError();
     if (error) {
-      state.owner.applicationKnowsOfEnd();
+      state.writeFailed();
     }
     return error;
   }
