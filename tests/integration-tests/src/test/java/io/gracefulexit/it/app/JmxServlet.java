@@ -5,12 +5,13 @@ import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.lang.management.ManagementFactory;
 import javax.management.JMException;
+import javax.management.MBeanServer;
 import javax.management.ObjectName;
 
 /**
- * Invokes each {@code operation} of the MBean {@code name} in turn, on a daemon thread outside the
- * request, as a JMX connector does. The JDK's own connector is not used, because it listens on
- * every address.
+ * Invokes each {@code operation} of the MBean that matches {@code name} in turn, on a daemon thread
+ * outside the request, as a JMX connector does. The JDK's own connector is not used, because it
+ * listens on every address.
  */
 public class JmxServlet extends HttpServlet {
   @Override
@@ -25,9 +26,10 @@ public class JmxServlet extends HttpServlet {
 
   private static void invoke(String name, String[] operations) {
     try {
+      MBeanServer server = ManagementFactory.getPlatformMBeanServer();
+      ObjectName bean = server.queryNames(new ObjectName(name), null).iterator().next();
       for (String operation : operations) {
-        ManagementFactory.getPlatformMBeanServer()
-            .invoke(new ObjectName(name), operation, null, null);
+        server.invoke(bean, operation, null, null);
         System.out.println("app: returned from " + operation);
       }
     } catch (JMException e) {

@@ -31,7 +31,7 @@ import java.util.concurrent.locks.ReentrantReadWriteLock;
  * stand-in for its peer. Keep-alive clients POST through it, and never retry.
  */
 final class LoadedBalancer implements AutoCloseable {
-  private static final int CLIENTS = 4;
+  private static final int CLIENTS = 16;
 
   /** The requests that the server under test has answered. */
   final Set<String> answered = ConcurrentHashMap.newKeySet();
@@ -93,16 +93,16 @@ final class LoadedBalancer implements AutoCloseable {
         } finally {
           pause.readLock().unlock();
         }
-        Thread.sleep(2);
+        Thread.sleep(5);
       }
     } catch (IOException | InterruptedException e) {
       failures.add(name + ": " + e);
     }
   }
 
-  void awaitAnswerFromServer() {
+  void awaitAnswersFromServer() {
     int before = answered.size();
-    awaitQuickly(() -> answered.size() > before);
+    awaitQuickly(() -> answered.size() >= before + 2 * CLIENTS);
   }
 
   /** Waits until HAProxy's latest word on the server is "UP" or "DOWN". */

@@ -9,9 +9,14 @@ class ModuleOperatorTest extends ReadinessSuite {
   protected ProcessBuilder command(String... options) throws Exception {
     JettyBase base =
         new JettyBase(
-            directory, Build.JETTY, "graceful-exit,ee10-deploy,http2c,ee10-websocket-jakarta");
+            directory, Build.JETTY, "graceful-exit,ee10-deploy,http2c,jmx,ee10-websocket-jakarta");
     war.writeTo(directory.resolve("webapps/ROOT"));
     return base.set("http", "jetty.deploy.scanInterval=1").options(options).command();
+  }
+
+  @Override
+  protected String applicationBeans() {
+    return "*:type=webappcontext,*";
   }
 
   @Override

@@ -8,7 +8,6 @@ import static org.hamcrest.Matchers.empty;
 import static org.hamcrest.Matchers.endsWith;
 import static org.hamcrest.Matchers.is;
 import static org.hamcrest.Matchers.not;
-import static org.hamcrest.Matchers.startsWith;
 import static org.hamcrest.Matchers.stringContainsInOrder;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 
@@ -21,6 +20,7 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.util.List;
 import java.util.Set;
 import org.junit.jupiter.api.Tag;
@@ -73,16 +73,30 @@ public abstract class OperatorSuite extends OperatorFixture {
             "suicideTimeout"));
   }
 
-  /** Nothing reads the pipe, so every write hangs, as on a disk that does not answer. */
+  /**
+   * The server's logging drops our lines, as that of Fuseki does. Nothing reads the pipe, so every
+   * write hangs, as on a disk that does not answer.
+   */
   @Test
   @Tag("long")
-  void aReportFileThatHangsDoesNotHoldTheExit() throws Exception {
+  void aCutShowsOnStandardErrorThoughTheLogIsOffAndTheReportFileHangs() throws Exception {
     ServerProcess.run(new ProcessBuilder("mkfifo", "drain.json").directory(directory.toFile()));
-    start("reportFile=drain.json", "cleanupTimeout=60s");
-    RawClient client = inFlight("/blocking?ms=1000&id=a");
+    ProcessBuilder command =
+        command("reportFile=drain.json", "suicideTimeout=1s", "cleanupTimeout=60s");
+    command
+        .environment()
+        .put(
+            "JAVA_TOOL_OPTIONS",
+            "-Dio.gracefulexit.LEVEL=OFF -Dlogging.level.io.gracefulexit=off -Dlogging.level.io.gracefulexit.it=info");
+    Path ofTomcat = directory.resolve("conf/logging.properties");
+    if (Files.exists(ofTomcat)) {
+      Files.writeString(ofTomcat, "\nio.gracefulexit.level = OFF\n", StandardOpenOption.APPEND);
+    }
+    start(command);
+    unfinishedUpload();
     server.signal("TERM");
-    assertThat(client.read().summary(), startsWith("200 done a"));
-    assertExit(0, "clean, exit code 0");
+    assertExit(1, "The drain was not clean, and ends with exit code 1.", "POST /upload unfinished");
+    assertThat(server.output(), not(containsString("DRAINING")));
   }
 
   @Test
@@ -204,7 +218,7 @@ public abstract class OperatorSuite extends OperatorFixture {
   }
 
   private void roundOfStandby(LoadedBalancer balancer) throws Exception {
-    balancer.awaitAnswerFromServer();
+    balancer.awaitAnswersFromServer();
     try (RawClient forSocket = RawClient.connect(port);
         RawClient stream = RawClient.connect(port).get("/events-async?id=events");
         RawClient forHttp2 = RawClient.connect(port)) {
