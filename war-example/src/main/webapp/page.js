@@ -8,6 +8,7 @@ const UPLOAD_BYTES = 8 * 1024 * 1024;
 
 const PHASES = {
   SERVING: "Press Ctrl-C in the terminal to start the drain.",
+  STANDBY: "Out of service until POST /resume. Readiness fails, but every request is still served.",
   DELAYING: "Readiness fails, but every request is still served.",
   DRAINING: "The server finishes the requests that it has started.",
   CLEANING_UP: "The server stops, and the application’s resources close.",
@@ -176,8 +177,11 @@ function hear(phase) {
   if (!streamOpen && !drainBegan()) {
     streamOpen = true;
     showState(find("#stream"), "good", "Open");
-    openSocket();
     readOrders();
+  }
+  // On standby, the server would close a new WebSocket at once.
+  if (!drainBegan() && phase !== "STANDBY") {
+    openSocket();
   }
 }
 
@@ -223,7 +227,7 @@ async function listen() {
   } else {
     showState(find("#stream"), "bad", "Lost", `Broke off ${when}`);
   }
-  if (!drainBegan()) {
+  if (!drainBegan() && !(whole && lastPhase === "STANDBY")) {
     showServer("", "Unknown", "The event stream ended with no word of a drain.");
   }
 }

@@ -1,6 +1,7 @@
 package io.gracefulexit.example;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.gracefulexit.GracefulExit;
@@ -16,21 +17,25 @@ import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ScheduledExecutorService;
 
 /**
- * {@code GET /events} streams the phase. Nothing here ends a stream for the drain: the library
- * does, once the phase listener has sent {@code DRAINING}.
+ * {@code GET /events} streams the phase, or {@code STANDBY}. Nothing here ends a stream for the
+ * drain: the library does, once the phase listener has sent {@code DRAINING}.
  */
 public final class EventsServlet extends HttpServlet {
   private final Set<Stream> streams = ConcurrentHashMap.newKeySet();
 
   @Override
   public void init() {
-    exit().addListener(phase -> sendToAll(event(phase)));
+    exit().addListener(phase -> streams.forEach(stream -> stream.send(phase)));
+    ScheduledExecutorService timer = Application.services(getServletContext()).timer();
+    // Standby is no phase, so no listener hears of it.
+    timer.scheduleWithFixedDelay(
+        () -> streams.forEach(stream -> stream.send(Phase.SERVING)), 0, 200, MILLISECONDS);
     // A comment now and then keeps a stream from timing out, and finds the clients that have left.
-    Application.services(getServletContext())
-        .timer()
-        .scheduleWithFixedDelay(() -> sendToAll(":\n\n"), 10, 10, SECONDS);
+    timer.scheduleWithFixedDelay(
+        () -> streams.forEach(each -> each.send(":\n\n")), 10, 10, SECONDS);
   }
 
   @Override
@@ -47,10 +52,10 @@ public final class EventsServlet extends HttpServlet {
     async.setTimeout(0);
     Stream stream = new Stream(async, response.getOutputStream());
     async.addListener(stream);
-    // Under the stream's lock, so that a phase that begins now is sent after this one.
+    // Under the stream's lock, so that the timer can't send SERVING first to a stream in a drain.
     synchronized (stream) {
       streams.add(stream);
-      stream.send(event(exit().phase()));
+      stream.send(exit().phase());
     }
   }
 
@@ -58,22 +63,26 @@ public final class EventsServlet extends HttpServlet {
     return GracefulExitFilter.from(getServletContext());
   }
 
-  private static String event(Phase phase) {
-    return "event: phase\ndata: " + phase + "\n\n";
-  }
-
-  private void sendToAll(String text) {
-    streams.forEach(stream -> stream.send(text));
-  }
-
   /** The lock keeps a write from reaching a response that the container has recycled. */
   private final class Stream implements AsyncListener {
     private final AsyncContext async;
     private final ServletOutputStream out;
+    private Phase latest = Phase.SERVING;
+    private String sent = "";
 
     Stream(AsyncContext async, ServletOutputStream out) {
       this.async = async;
       this.out = out;
+    }
+
+    /** Sends the state if it has changed. The phase never goes back. */
+    synchronized void send(Phase phase) {
+      latest = phase.compareTo(latest) > 0 ? phase : latest;
+      String state = latest == Phase.SERVING && exit().isStandby() ? "STANDBY" : latest.name();
+      if (!state.equals(sent)) {
+        sent = state;
+        send("event: phase\ndata: " + state + "\n\n");
+      }
     }
 
     synchronized void send(String text) {

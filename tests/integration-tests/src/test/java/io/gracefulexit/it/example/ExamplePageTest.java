@@ -12,9 +12,11 @@ import static org.hamcrest.Matchers.is;
 import static org.hamcrest.Matchers.not;
 import static org.hamcrest.Matchers.startsWith;
 
+import io.gracefulexit.it.client.RawClient;
 import io.gracefulexit.it.example.Deployment.Container;
 import io.gracefulexit.testkit.Build;
 import io.gracefulexit.testkit.ServerProcess;
+import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import org.hamcrest.Matcher;
@@ -79,6 +81,34 @@ class ExamplePageTest {
       assertThat(server.output(), server.awaitExit(), is(0));
       awaitText("#phase", is("No answer"));
       assertThat(browser.text("#phase-note"), containsString("heard was DRAINING"));
+    }
+  }
+
+  @Test
+  void thePageShowsAStandbyAndItsEnd() throws Exception {
+    try (Deployment deployment = new Deployment(Container.TOMCAT_WITH_LISTENER, base, "ROOT")) {
+      deployment.start("-DgracefulExit.adminPort=" + admin, "-DgracefulExit.eventStreamGrace=1s");
+      browser.open(deployment.port(), "/");
+      awaitText("#socket .state", is("Open"));
+
+      post("/standby");
+      awaitText("#phase", is("STANDBY"));
+      awaitText("#socket .note", startsWith("Closed with code 1001 (going away)"));
+      awaitText("#stream .note", allOf(startsWith("Ended between"), endsWith("STANDBY event.")));
+      assertThat(browser.text("#phase"), is("STANDBY"));
+      browser.type("#seconds", "0");
+      browser.press("Slow");
+      awaitText("#tally", is("0 waiting, 1 finished, 0 failed."));
+
+      post("/resume");
+      awaitText("#phase", is("SERVING"));
+      awaitText("#socket .state", is("Open"));
+    }
+  }
+
+  private void post(String path) throws IOException {
+    try (RawClient client = RawClient.connect(admin)) {
+      assertThat(client.send(RawClient.head("POST", path)).read().summary(), startsWith("20"));
     }
   }
 
