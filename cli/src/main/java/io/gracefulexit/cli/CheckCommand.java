@@ -190,9 +190,10 @@ final class CheckCommand implements Callable<Integer> {
     }
     Path output =
         log == null ? Files.createTempFile("graceful-exit-", ".log") : empty("--log", log);
-    boolean terminal = System.console() != null && Ansi.AUTO.enabled();
+    boolean terminal = isOnATerminal();
+    boolean errorsOnTerminal = terminal && errorsGoWithOutput();
     Result result;
-    try (Progress progress = new Progress(spec.commandLine().getErr(), terminal)) {
+    try (Progress progress = new Progress(spec.commandLine().getErr(), errorsOnTerminal)) {
       result = Rehearsal.run(plan, output, progress);
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
@@ -201,15 +202,30 @@ final class CheckCommand implements Callable<Integer> {
     if (log == null && result instanceof Result.Impossible never && never.log() == null) {
       Files.deleteIfExists(output);
     }
+    if (result instanceof Result.Impossible impossible) {
+      new TerminalReport(spec.commandLine().getErr(), errorsOnTerminal).print(impossible);
+    }
     report(result, terminal);
     return result.exitCode();
   }
 
+  /** Picocli alone would obey CLICOLOR in a pipe. It covers the JDKs that always have a console. */
+  @SuppressWarnings("SystemConsoleNull")
+  private static boolean isOnATerminal() {
+    return System.console() != null && Ansi.AUTO.enabled();
+  }
+
+  /** Java tells whether the standard output is a terminal, but not the standard error. */
+  private static boolean errorsGoWithOutput() {
+    try {
+      return Files.isSameFile(Path.of("/dev/fd/1"), Path.of("/dev/fd/2"));
+    } catch (IOException e) {
+      return false;
+    }
+  }
+
   private void report(Result result, boolean terminal) throws IOException {
     PrintWriter out = spec.commandLine().getOut();
-    if (result instanceof Result.Impossible impossible) {
-      new TerminalReport(spec.commandLine().getErr(), terminal).print(impossible);
-    }
     if (json) {
       out.println(JsonReport.of(result));
       out.flush();

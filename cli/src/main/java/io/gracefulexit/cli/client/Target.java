@@ -58,6 +58,7 @@ public final class Target {
   }
 
   /** Only literal addresses reach {@code getByName}, which looks nothing up for those. */
+  @SuppressWarnings("AddressSelection") // A literal has one address.
   private static List<InetAddress> loopback(String host) {
     try {
       if (host.equalsIgnoreCase("localhost")) {

@@ -41,7 +41,7 @@ public final class WebSocketClient extends StreamClient {
   private static void answer(WebSocketConnection socket, WebSocketConnection.Frame frame) {
     try {
       if (frame.opcode() == WebSocketConnection.PING) {
-        socket.send(WebSocketConnection.PONG, true, frame.payload().array());
+        socket.send(WebSocketConnection.PONG, true, frame.bytes());
       } else if (frame.opcode() == WebSocketConnection.CLOSE) {
         socket.sendClose(NORMAL_CLOSURE);
       }

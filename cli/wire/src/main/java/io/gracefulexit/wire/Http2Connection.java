@@ -10,6 +10,8 @@ import java.io.IOException;
 import java.net.ProtocolException;
 import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
+import java.nio.channels.Channels;
+import java.nio.channels.WritableByteChannel;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -149,13 +151,14 @@ public final class Http2Connection {
       part.position(part.position() + 5);
     }
     ByteArrayOutputStream block = new ByteArrayOutputStream();
-    block.write(part.array(), part.position(), part.remaining());
+    WritableByteChannel parts = Channels.newChannel(block);
+    parts.write(part);
     for (Frame frame = first; !frame.has(END_HEADERS); ) {
       frame = readFrame();
       if (frame.type != CONTINUATION || block.size() > Http1Connection.LONGEST_HEAD) {
         throw new ProtocolException("The HTTP/2 headers do not end");
       }
-      block.write(frame.payload.array());
+      parts.write(frame.payload);
     }
     Map<String, String> headers = new HashMap<>();
     decoder.decode(

@@ -28,7 +28,13 @@ public final class WebSocketConnection {
   /** A frame of the server's, with as much of its payload as the reader asked for. */
   public record Frame(int opcode, ByteBuffer payload) {
     public String text() {
-      return new String(payload.array(), UTF_8);
+      return new String(bytes(), UTF_8);
+    }
+
+    public byte[] bytes() {
+      byte[] bytes = new byte[payload.limit()];
+      payload.get(0, bytes);
+      return bytes;
     }
 
     /** The code of a close frame, which is 1005 if it names none. */
