@@ -27,6 +27,12 @@ final class Proc {
     return read(directory(process).resolve("environ")).contains(nameAndValue);
   }
 
+  static boolean hasFileLockLimit(ProcessHandle process, long limit) {
+    return read(directory(process).resolve("limits"))
+        .lines()
+        .anyMatch(line -> line.matches("Max file locks +" + limit + " .*"));
+  }
+
   /** For each thread, the nanoseconds that it has been able to run but had no processor. */
   static Map<Path, Long> processorWaits(ProcessHandle process) {
     List<Path> threads;

@@ -11,7 +11,6 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
-import java.util.UUID;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -22,12 +21,9 @@ import org.jspecify.annotations.Nullable;
  * or else when this JVM ends, and no other process is ever signalled.
  */
 public final class ProcessTree implements AutoCloseable {
-  /** Not in the form GRACEFUL_EXIT_..., which a server with graceful-exit reads as an option. */
-  private static final String MARK = "SHUTDOWN_CHECK_ID";
-
   private static final Duration KILL_LIMIT = Duration.ofSeconds(10);
 
-  private final String id = UUID.randomUUID().toString();
+  private final Mark mark = new Mark();
   private final Moment exited = new Moment();
   private final Thread killAtExit = new Thread(this::abort);
 
@@ -52,16 +48,16 @@ public final class ProcessTree implements AutoCloseable {
 
   private volatile boolean aborted;
 
-  public synchronized void start(List<String> command, Path log) throws IOException {
+  public synchronized void start(List<String> command, Path log)
+      throws IOException, InterruptedException {
     ProcessBuilder builder =
         new ProcessBuilder(command)
             .redirectInput(new File("/dev/null"))
             .redirectErrorStream(true)
             .redirectOutput(log.toFile());
-    builder.environment().put(MARK, id);
     // The hook comes first and takes this lock, so Ctrl-C can't fall between it and the start.
     Runtime.getRuntime().addShutdownHook(killAtExit);
-    Process started = builder.start();
+    Process started = mark.start(builder);
     root = started;
     members.add(started.toHandle());
     started.onExit().thenRun(exited::mark);
@@ -129,7 +125,7 @@ public final class ProcessTree implements AutoCloseable {
     }
   }
 
-  /** If a parent ended between two looks, only the inherited variable shows whose child it was. */
+  /** If a parent ended between two looks, only the inherited mark shows whose child it was. */
   private synchronized boolean isOurs(ProcessHandle process) {
     if (members.contains(process)) {
       return true;
@@ -139,7 +135,7 @@ public final class ProcessTree implements AutoCloseable {
     }
     ProcessHandle parent = process.parent().orElse(null);
     if (parent == null || parent.pid() == 1 || ancestors.contains(parent)) {
-      return Proc.hasVariable(process, MARK + "=" + id);
+      return mark.isOn(process);
     }
     return isOurs(parent);
   }
