@@ -13,11 +13,13 @@ const keyStore = words.find((word) => word.startsWith('tls='));
 const HOSTILE = '\x1b[2J\x07]]></failure>"\\';
 
 const atSignal = [];
+const atClose = [];
 const sessions = new Set();
 const sockets = new Set();
-let stopping = false;
+let stopping = 0;
 let accepting = true;
 let running = 0;
+let requests = 0;
 
 function handle(request, response) {
   if (stopping && request.httpVersionMajor === 1 && !has('keeps-clients')) {
@@ -31,6 +33,8 @@ const routes = {
   '/'(request, response) {
     if (stopping && has('errors')) response.statusCode = 500;
     if (stopping && has('rejects')) response.statusCode = 503;
+    if (has('rate-limits') && ++requests > 20) response.statusCode = 429;
+    if (stopping && has('abandons') && Date.now() - stopping > 500) return;
     response.end('hello');
   },
   '/ready'(request, response) {
@@ -49,6 +53,7 @@ const routes = {
     atSignal.push(() => has('endless-slow') || setTimeout(() => {
       running--;
       if (has('cuts-slow')) request.socket.destroy();
+      else if (has('fails-slow')) response.writeHead(500).end();
       else response.end('done');
     }, 1000));
   },
@@ -103,7 +108,8 @@ server.on('upgrade', (request, socket) => {
 const listener = net.createServer((socket) => {
   sockets.add(socket);
   socket.on('error', () => {}).on('close', () => sockets.delete(socket));
-  if (!accepting) return;
+  // The kernel does this to the connections in its queue when the port closes.
+  if (!accepting) return atClose.push(() => socket.destroyed || socket.resetAndDestroy());
   if (!has('h2c')) return server.emit('connection', socket);
   socket.once('readable', () => {
     const first = socket.read();
@@ -116,13 +122,14 @@ const listener = net.createServer((socket) => {
 const sleep = (millis) => new Promise((resolve) => setTimeout(resolve, millis));
 
 async function stop() {
-  stopping = true;
+  stopping = Date.now();
   atSignal.forEach((step) => step());
   if (has('drops-idle')) sockets.forEach((socket) => socket.destroy());
   if (!has('no-delay')) await sleep(1500);
   accepting = false;
   if (has('hangs-new')) await sleep(3000);
   listener.close();
+  atClose.forEach((step) => step());
   sessions.forEach(goAway);
   while (running > 0 || has('keeps-streams') || has('keeps-clients')) await sleep(20);
   await sleep(has('no-delay') ? 1500 : 300);

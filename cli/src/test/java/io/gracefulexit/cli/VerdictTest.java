@@ -52,6 +52,8 @@ class VerdictTest extends NodeFixture {
         "stays-ready   | --ready /ready      | readiness         | fail readiness first",
         "no-delay      | --ready /ready      | readiness         | fail readiness first",
         "cuts-slow     | --slow /slow        | slow-request      | wait for the requests in flight",
+        "fails-slow    | --slow /slow        | slow-request      | succeeds with no signal",
+        "abandons      | ''                  | keep-alive        | wait for the requests in flight",
         "drops-idle    | ''                  | keep-alive pooled | Connection: close",
         "errors        | ''                  | keep-alive pooled | Keep the application whole",
         "hangs-new     | ''                  | keep-alive        | Close the port as soon as",
@@ -79,11 +81,14 @@ class VerdictTest extends NodeFixture {
       quoteCharacter = '"',
       value = {
         "NODE; true                        | signal slow-request children",
+        "exec NODE 2>&1 PIPE cat           | signal slow-request children",
         "trap : TERM; NODE; true           | signal slow-request exit",
         "trap 'kill $!; exit 0' TERM; NODE & wait | slow-request children"
       })
   void behindAShellTheCureOfEveryFailureIsExec(String script, String failed) {
-    Run run = checkScript("--slow /slow --grace 3s", script.replace("NODE", node("")));
+    Run run =
+        checkScript(
+            "--slow /slow --grace 3s", script.replace("NODE", node("")).replace("PIPE", "|"));
     assertThat(run.out(), run.that("failed"), hasItems(failed.split(" ")));
     run.that("failed")
         .forEach(check -> assertThat(run.field(check, "cure"), containsString("exec")));
@@ -93,6 +98,18 @@ class VerdictTest extends NodeFixture {
   void aShellThatPassesTheSignalOnAndWaitsIsNoFault() {
     Run run = checkScript(EVERY_CLIENT, "trap 'kill $!' TERM; " + node("") + " & wait; wait");
     assertThat(run.out(), run.code(), is(0));
+  }
+
+  @Test
+  void aScriptThatKillsTheServerIsNamedAsACause() {
+    Run run = checkScript("--slow /slow", "trap 'kill -9 $!' TERM; " + node("") + " & wait; wait");
+    assertThat(run.out(), run.field("slow-request", "cure"), containsString("script kills"));
+  }
+
+  @Test
+  void aRateLimitIsNoSignThatTheSignalArrived() {
+    Run run = checkScript("", node("rate-limits") + "; true");
+    assertThat(run.out(), run.that("failed"), hasItem("signal"));
   }
 
   @Test
@@ -193,7 +210,7 @@ class VerdictTest extends NodeFixture {
     assertThat(
         lines, hasItem(matchesPattern("FAILED +slow-request a response cut after 4 bytes.*")));
     assertThat(lines, hasItem(matchesPattern(" +Users see: A request .*")));
-    assertThat(lines, hasItem("FAILED: 1 failed, 7 passed, 4 not tried."));
+    assertThat(lines, hasItem("FAILED: 1 failed, 6 passed, 5 not tried."));
     assertThat(run.out() + run.err(), not(containsString("\033")));
     Document xml = DocumentBuilderFactory.newInstance().newDocumentBuilder().parse(junit.toFile());
     assertThat(xml.getElementsByTagName("testcase").getLength(), is(12));

@@ -17,11 +17,18 @@ import java.util.concurrent.ConcurrentHashMap;
  * into a verdict. Closing the network ends them all.
  */
 public final class Network implements AutoCloseable {
-  private static final int PROBE_TIMEOUT_MILLIS = 250;
+  static final int PROBE_TIMEOUT_MILLIS = 250;
 
   private final Tls tls;
   private final Set<Socket> sockets = ConcurrentHashMap.newKeySet();
   private volatile boolean closed;
+
+  /** What a probe finds. */
+  enum Port {
+    OPEN,
+    QUEUE_FULL,
+    CLOSED
+  }
 
   /** A connection. Closing it closes the plain socket, which never blocks as TLS can. */
   record Link(Socket plain, Http1Connection wire) implements AutoCloseable {
@@ -35,15 +42,19 @@ public final class Network implements AutoCloseable {
     tls = new Tls(acceptsAnyCertificate);
   }
 
-  /** Whether a socket listens on the target's port. Nothing is sent. */
   public boolean isListening(Target target) {
+    return probe(target) != Port.CLOSED;
+  }
+
+  /** Connects, and sends nothing. */
+  Port probe(Target target) {
     try {
       discard(connect(target, PROBE_TIMEOUT_MILLIS));
-      return true;
-    } catch (ConnectException refused) {
-      return false;
-    } catch (IOException queueFullOrReset) {
-      return true;
+      return Port.OPEN;
+    } catch (SocketTimeoutException e) {
+      return Port.QUEUE_FULL;
+    } catch (IOException refused) {
+      return Port.CLOSED;
     }
   }
 

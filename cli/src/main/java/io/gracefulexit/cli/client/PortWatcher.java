@@ -20,8 +20,12 @@ public final class PortWatcher extends Client {
 
   /** Looks at once, for a caller that can't wait for this client's own next look. */
   public void look() {
-    if (stage.network().isListening(target)) {
+    Network.Port port = stage.network().probe(target);
+    if (port == Network.Port.OPEN) {
       stage.probes().incrementAndGet();
+    } else if (port == Network.Port.QUEUE_FULL) {
+      // This probe waited for as long as several take, and the server was the cause.
+      stage.probes().addAndGet(Network.PROBE_TIMEOUT_MILLIS / PAUSE_MILLIS);
     } else if (!stage.isOver()) {
       closed.mark();
       stage.react();

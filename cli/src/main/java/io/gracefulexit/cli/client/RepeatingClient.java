@@ -65,7 +65,7 @@ public final class RepeatingClient extends Client {
         if (!connected.happened()) {
           return;
         }
-        Reply reply = Reply.unanswered(e);
+        Reply reply = Reply.unsent(e);
         record(reply, true, probes);
         more = reply.kind() != Reply.Kind.REFUSED || !stage.signal().happened();
       }
@@ -90,9 +90,9 @@ public final class RepeatingClient extends Client {
   }
 
   private void record(Reply reply, boolean newConnection, long probesAtConnect) {
-    boolean answered = tally.add(reply, newConnection, probesAtConnect);
+    boolean usual = tally.add(reply, newConnection, probesAtConnect);
     // A server may close a connection after so many requests, but not after its first.
-    if (!answered || (newConnection && !reply.reusable() && tally.expectsKeepAlive())) {
+    if (!usual || (newConnection && !reply.reusable() && tally.expectsKeepAlive())) {
       stage.react();
     }
     ready().mark();

@@ -27,8 +27,10 @@ public record Reply(Kind kind, int status, boolean reusable, String detail) {
     UNFRAMED,
     /** The port is closed. */
     REFUSED,
-    /** The connection ended with no response. */
+    /** The server closed the connection with no response. */
     UNANSWERED,
+    /** The connection or the stream was reset, or the handshake failed, with no response. */
+    DROPPED,
     /** A response that broke off or is malformed. */
     BROKEN,
     /** The client does not accept the server's certificate. */
@@ -53,7 +55,14 @@ public record Reply(Kind kind, int status, boolean reusable, String detail) {
     } else if (Tls.isAboutTheCertificate(failure)) {
       return new Reply(Kind.UNTRUSTED, 0, false, "a certificate that is not trusted");
     }
-    return new Reply(Kind.UNANSWERED, 0, false, "no response (" + describe(failure) + ")");
+    Kind kind = cause(failure) instanceof EOFException ? Kind.UNANSWERED : Kind.DROPPED;
+    return new Reply(kind, 0, false, "no response (" + describe(failure) + ")");
+  }
+
+  /** For a failure to connect, which leaves the request unsent. */
+  static Reply unsent(IOException failure) {
+    Reply reply = unanswered(failure);
+    return reply.kind == Kind.UNANSWERED ? new Reply(Kind.DROPPED, 0, false, reply.detail) : reply;
   }
 
   static Reply cut(int status, long bytes, String how) {
@@ -62,16 +71,19 @@ public record Reply(Kind kind, int status, boolean reusable, String detail) {
   }
 
   static String describe(IOException failure) {
-    Throwable cause =
-        failure instanceof SSLException
-            ? Objects.requireNonNullElse(failure.getCause(), failure)
-            : failure;
+    Throwable cause = cause(failure);
     if (cause instanceof EOFException) {
       return "connection closed";
     }
     return cause instanceof SocketException
         ? "connection reset"
         : String.valueOf(cause.getMessage());
+  }
+
+  private static Throwable cause(IOException failure) {
+    return failure instanceof SSLException
+        ? Objects.requireNonNullElse(failure.getCause(), failure)
+        : failure;
   }
 
   /** Whether the server gave a response with a status below this one, and no rejection. */

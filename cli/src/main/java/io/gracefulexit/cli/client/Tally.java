@@ -13,6 +13,12 @@ public final class Tally {
    */
   private static final int PROBES_WHILE_A_PORT_CLOSES = 20;
 
+  /**
+   * Only a server that has accepted a connection closes it in order. After more probes than this,
+   * it had the request too.
+   */
+  private static final int PROBES_WHILE_A_REQUEST_ARRIVES = 3;
+
   private final Stage stage;
   private final Reply usual;
 
@@ -32,6 +38,12 @@ public final class Tally {
   private int newAndUnanswered;
 
   @GuardedBy("this")
+  private boolean lostOnAKeptConnection;
+
+  @GuardedBy("this")
+  private boolean rejectedBeforeSignal;
+
+  @GuardedBy("this")
   private long probesAtFirstUnanswered = Long.MAX_VALUE;
 
   @GuardedBy("this")
@@ -49,6 +61,7 @@ public final class Tally {
   /**
    * The counts so far.
    *
+   * @param dropped new connections that got no response just as the port closed
    * @param leftHanging new connections that got no response from a port that stayed open
    * @param lost every other request with no response, a broken one or an error
    */
@@ -56,8 +69,10 @@ public final class Tally {
       int answered,
       int rejected,
       int refused,
+      int dropped,
       int leftHanging,
       int lost,
+      boolean lostOnAKeptConnection,
       @Nullable Reply firstLoss,
       @Nullable Reply troubleBeforeSignal,
       Moment lastAnswer,
@@ -73,12 +88,14 @@ public final class Tally {
     return usual.reusable();
   }
 
-  /** Returns whether the reply is an ordinary answer. */
+  /** Returns whether the server gave such replies before the signal, as it may a rate limit's. */
   synchronized boolean add(Reply reply, boolean newConnection, long probesAtConnect) {
     boolean answer =
         reply.isAnswerBelow(400) || (reply.isAnswerBelow(500) && reply.status() == usual.status());
     if (!stage.signal().happened()) {
-      if (!answer && reply.kind() != Reply.Kind.REJECTED) {
+      if (reply.kind() == Reply.Kind.REJECTED) {
+        rejectedBeforeSignal = true;
+      } else if (!answer) {
         troubleBeforeSignal = reply;
       }
     } else if (answer) {
@@ -88,17 +105,24 @@ public final class Tally {
       rejected++;
     } else if (reply.kind() == Reply.Kind.REFUSED) {
       refused++;
-    } else if (reply.kind() == Reply.Kind.UNANSWERED && newConnection) {
+    } else if (newConnection && mayNotHaveArrived(reply, probesAtConnect)) {
       newAndUnanswered++;
       probesAtFirstUnanswered = Math.min(probesAtFirstUnanswered, probesAtConnect);
     } else {
       lost++;
+      lostOnAKeptConnection |= !newConnection;
       firstLoss = firstLoss == null ? reply : firstLoss;
     }
     if (reply.kind() != Reply.Kind.REFUSED) {
       lastReply = Moment.now();
     }
-    return answer;
+    return answer || (reply.kind() == Reply.Kind.REJECTED && rejectedBeforeSignal);
+  }
+
+  private boolean mayNotHaveArrived(Reply reply, long probesAtConnect) {
+    return reply.kind() == Reply.Kind.DROPPED
+        || (reply.kind() == Reply.Kind.UNANSWERED
+            && stage.probes().get() - probesAtConnect <= PROBES_WHILE_A_REQUEST_ARRIVES);
   }
 
   public synchronized Counts counts() {
@@ -106,9 +130,11 @@ public final class Tally {
     return new Counts(
         answered,
         rejected,
-        refused + (hanging ? 0 : newAndUnanswered),
+        refused,
+        hanging ? 0 : newAndUnanswered,
         hanging ? newAndUnanswered : 0,
         lost,
+        lostOnAKeptConnection,
         firstLoss,
         troubleBeforeSignal,
         lastAnswer,

@@ -1,6 +1,8 @@
 package io.gracefulexit.cli.rehearsal;
 
 import io.gracefulexit.cli.client.Client;
+import io.gracefulexit.cli.client.Reply;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.stream.Stream;
@@ -9,6 +11,10 @@ import java.util.stream.Stream;
 final class Cures {
   private static final Set<String> SHELLS =
       Set.of("sh", "ash", "bash", "busybox", "dash", "fish", "ksh", "mksh", "zsh");
+
+  /** Servers that stop at once on SIGTERM, with the signal that lets them finish. */
+  private static final Map<String, String> GENTLE_SIGNALS =
+      Map.of("nginx", "SIGQUIT", "haproxy", "SIGUSR1", "httpd", "SIGWINCH", "apache2", "SIGWINCH");
 
   private final Clients clients;
   private final Exit exit;
@@ -28,11 +34,28 @@ final class Cures {
     return or(change + (exit.programs().contains("java") ? ", " + withLibrary : "") + ".");
   }
 
+  /** For a request that was running at the signal, and got this in place of its response. */
+  String forWorkInFlight(Reply reply) {
+    String root = exit.programs().get(0);
+    if (GENTLE_SIGNALS.containsKey(root)) {
+      return "Have the platform stop %s with %s, as STOPSIGNAL does in a Dockerfile."
+          .formatted(root, GENTLE_SIGNALS.get(root));
+    }
+    String change = "On SIGTERM, wait for the requests in flight";
+    if (reply.status() >= 400) {
+      change = "If the request succeeds with no signal, wait for it before you close what it uses";
+    } else if (isBehindAShell()) {
+      change =
+          "If the script kills the server, exec it instead; else wait for the requests in flight on SIGTERM";
+    }
+    return orInServer(change, "as graceful-exit does up to its suicideTimeout");
+  }
+
   String forTheSignal() {
     String root = exit.programs().get(0);
     boolean launcher = exit.programs().size() > 1;
-    if (launcher && SHELLS.contains(root)) {
-      return "Start the server with exec in the script, so that it takes the shell's place.";
+    if (isBehindAShell()) {
+      return "Start the server with exec, and in no pipeline, so that it takes the shell's place.";
     } else if (!exit.overran()) {
       return "Run the server directly, or make " + root + " pass SIGTERM on and wait for it.";
     }
@@ -46,9 +69,8 @@ final class Cures {
     if (wasCut(Stream.of(clients.slow))) {
       return or("Raise the grace period above the longest request, or shorten that request.");
     } else if (wasCut(Stream.of(clients.webSocket, clients.events))) {
-      return orInServer(
-          "End WebSockets and event streams on SIGTERM, since they never end by themselves",
-          "as graceful-exit does");
+      return or(
+          "End WebSockets and event streams sooner after SIGTERM, since they never end by themselves.");
     } else if (exit.portOpen()) {
       return or("Close the port and exit sooner after SIGTERM, or raise the grace period.");
     } else if (wasCut(
@@ -67,6 +89,10 @@ final class Cures {
     }
     return or(
         "Find the sleep, timer, thread or slow cleanup that keeps the process, and end it sooner.");
+  }
+
+  private boolean isBehindAShell() {
+    return exit.programs().size() > 1 && SHELLS.contains(exit.programs().get(0));
   }
 
   /** Whether the command's process ended while a child of it was still serving. */

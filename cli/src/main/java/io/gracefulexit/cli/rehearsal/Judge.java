@@ -55,18 +55,19 @@ final class Judge {
   Result.Judged judge(Path log) {
     Finding readiness = readiness();
     lane("port", clients.port.closed(), exit.portOpen(), exit.portOpen() ? "still open" : "closed");
+    Finding slowRequest = slowRequest();
     List<Finding> findings =
         List.of(
             signal(),
             readiness,
-            slowRequest(),
-            busyClients(),
+            slowRequest,
+            busyClients(slowRequest),
             pooledClient(),
             http2(),
             webSocket(),
             events(),
             exitInTime(),
-            promptExit(),
+            promptExit(slowRequest),
             exitCode(),
             children());
     return new Result.Judged(findings, timeline, exit.code(), log);
@@ -74,7 +75,7 @@ final class Judge {
 
   private Finding signal() {
     if (exit.reacted()) {
-      return passed("signal", "the server acted on SIGTERM");
+      return passed("signal", "SIGTERM reached the server");
     }
     return failed(
         "signal",
@@ -131,11 +132,7 @@ final class Judge {
           "slow-request",
           (cut ? "cut by SIGKILL" : reply.detail()) + after,
           "A request that is running at a deploy fails, with its work half done.",
-          cut && exit.overran()
-              ? cures.forTheOverrun()
-              : cures.orInServer(
-                  "On SIGTERM, wait for the requests in flight",
-                  "as graceful-exit does up to its suicideTimeout"));
+          cut && exit.overran() ? cures.forTheOverrun() : cures.forWorkInFlight(reply));
     } else if (reply.kind() == Reply.Kind.UNFRAMED) {
       return notTried(
           "slow-request", "its response has no length or chunks, so a cut would not show");
@@ -146,8 +143,14 @@ final class Judge {
     return passed("slow-request", "whole response with " + reply.detail() + after);
   }
 
-  /** With no kept connection, it is chance whether a sudden exit finds a quick request running. */
-  private Finding busyClients() {
+  /**
+   * With no kept connection, it is chance whether a sudden exit finds a quick request running. Such
+   * a loss is reported here only if the slow request has not shown the fault for certain.
+   */
+  private Finding busyClients(Finding slowRequest) {
+    if (slowRequest.isFailure() && !clients.busy.tally().expectsKeepAlive()) {
+      return notTried("keep-alive", NO_KEEP_ALIVE);
+    }
     Finding finding =
         repeated(
             "keep-alive",
@@ -184,6 +187,7 @@ final class Judge {
     count(seen, counts.answered(), "answered");
     count(seen, counts.rejected(), "rejected");
     count(seen, counts.refused(), "refused");
+    count(seen, counts.dropped(), "dropped as the port closed");
     count(seen, lost, "lost");
     if (seen.length() == 0) {
       return notTried(check, "no request ended after the signal");
@@ -200,18 +204,23 @@ final class Judge {
           "Requests hang and then fail, where a refusal would send them to another server.",
           cures.orInServer("Close the port as soon as the server stops accepting", AS_WE_DO));
     }
-    boolean error = loss.isAnswerBelow(Integer.MAX_VALUE);
+    if (loss.isAnswerBelow(Integer.MAX_VALUE)) {
+      return failed(
+          check,
+          seen + ": " + loss.detail(),
+          "Some requests get an error that no client or proxy sends again.",
+          cures.orInServer(
+              "Keep the application whole until the last request has ended", AS_WE_DO));
+    }
+    String cure =
+        counts.lostOnAKeptConnection()
+            ? cures.orInServer(change, AS_WE_DO)
+            : cures.forWorkInFlight(loss);
     return failed(
         check,
         seen + ": " + loss.detail(),
-        error
-            ? "Some requests get an error that no client or proxy sends again."
-            : "Some requests fail, and their clients can't tell whether they ran.",
-        exit.overran() && exit.cut(end) && !error
-            ? cures.forTheOverrun()
-            : cures.orInServer(
-                error ? "Keep the application whole until the last request has ended" : change,
-                AS_WE_DO));
+        "Some requests fail, and their clients can't tell whether they ran.",
+        exit.overran() && exit.cut(end) ? cures.forTheOverrun() : cure);
   }
 
   private Finding webSocket() {
@@ -243,9 +252,12 @@ final class Judge {
     boolean cut = exit.cut(client.ended());
     String seen = cut ? "cut by SIGKILL" : ending.detail();
     lane(check, client.ended(), cut || !ending.proper(), seen);
-    return cut || !ending.proper()
-        ? failed(check, seen, effect, cures.orInServer(change, AS_WE_DO))
-        : passed(check, seen);
+    if (cut) {
+      return failed(check, seen, effect, cures.or(change + ", well within the grace period."));
+    }
+    return ending.proper()
+        ? passed(check, seen)
+        : failed(check, seen, effect, cures.orInServer(change, AS_WE_DO));
   }
 
   private Finding exitInTime() {
@@ -270,9 +282,11 @@ final class Judge {
             + " allowed");
   }
 
-  private Finding promptExit() {
+  private Finding promptExit(Finding slowRequest) {
     if (exit.overran() || !exit.reacted()) {
       return notTried("prompt-exit", "the server did not exit by itself");
+    } else if (slowRequest.isFailure()) {
+      return notTried("prompt-exit", "the slow request may have run on after its client lost it");
     }
     Moment lastWork = lastWork();
     Duration idle = exit.ended().since(lastWork);

@@ -211,11 +211,15 @@ public final class Rehearsal {
 
   private boolean hasReacted(Clients clients) {
     return stage.reaction().happened()
-        || (clients.readiness != null && clients.readiness.failure().since().happened())
+        || (clients.readiness != null && failedAfterTheSignal(clients.readiness.failure().since()))
         || Stream.of(clients.webSocket, clients.events)
             .filter(Objects::nonNull)
             .anyMatch(
                 stream -> stream.ending().proper() && stage.signal().isBefore(stream.ended()));
+  }
+
+  private boolean failedAfterTheSignal(Moment failure) {
+    return failure.happened() && stage.signal().isBefore(failure);
   }
 
   private List<String> childNames() {
