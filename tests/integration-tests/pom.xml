@@ -110,7 +110,14 @@
       <version>${spring-boot.version}</version>
       <scope>test</scope>
     </dependency>
-    <!-- Only to have the fixtures built first. They run in processes of their own. -->
+    <!-- Only to have the command and the fixtures built first. They run in processes of their own. -->
+    <dependency>
+      <groupId>io.gracefulexit</groupId>
+      <artifactId>graceful-exit-cli</artifactId>
+      <version>${project.version}</version>
+      <scope>test</scope>
+      <type>pom</type>
+    </dependency>
     <dependency>
       <groupId>io.gracefulexit</groupId>
       <artifactId>graceful-exit-spring-boot-4-fixture</artifactId>
