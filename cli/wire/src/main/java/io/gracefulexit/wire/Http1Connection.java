@@ -19,6 +19,9 @@ import java.util.regex.Pattern;
 public final class Http1Connection implements Closeable {
   static final int LONGEST_HEAD = 256 * 1024;
 
+  /** As in HPACK. It bounds the number of fields, and so the time to join repeated ones. */
+  private static final int FIELD_OVERHEAD = 32;
+
   private static final int LONGEST_QUOTE = 40;
   private static final Pattern STATUS_LINE =
       Pattern.compile("(HTTP/1\\.\\d) (\\d{3})( .*)?", Pattern.DOTALL);
@@ -88,7 +91,7 @@ public final class Http1Connection implements Closeable {
     Map<String, String> fields = new HashMap<>();
     int length = 0;
     for (String line = readLine(); !line.isEmpty(); line = readLine()) {
-      length += line.length();
+      length += line.length() + FIELD_OVERHEAD;
       if (length > LONGEST_HEAD) {
         throw new ProtocolException("The headers are longer than " + LONGEST_HEAD + " bytes");
       }

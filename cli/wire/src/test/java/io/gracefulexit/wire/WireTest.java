@@ -63,6 +63,12 @@ class WireTest {
   }
 
   @Test
+  void aFloodOfTinyHeadersThrows() {
+    String response = OK + "a:b\r\n".repeat(10_000) + "\r\n";
+    assertThrows(ProtocolException.class, () -> read(receiving(response)));
+  }
+
+  @Test
   void http2PaddingAndContinuationsAreUnderstood() throws IOException {
     Http2Connection http2 =
         new Http2Connection(
