@@ -11,6 +11,7 @@ import org.apache.coyote.Adapter;
 import org.apache.coyote.ProtocolHandler;
 import org.apache.coyote.Request;
 import org.apache.coyote.Response;
+import org.apache.tomcat.util.http.MimeHeaders;
 import org.apache.tomcat.util.net.SocketEvent;
 import org.jspecify.annotations.Nullable;
 
@@ -91,11 +92,18 @@ final class DrainAdapter implements Adapter {
     tomcat.checkRecycled(request, response);
   }
 
+  /** Tomcat 10.1's own {@code setHeader} would turn the type's charset into "null". */
+  static void setHead(Reply reply, int length, Response response) {
+    response.setStatus(reply.status());
+    response.setContentType(null);
+    MimeHeaders headers = response.getMimeHeaders();
+    reply.headers().forEach((name, value) -> headers.setValue(name).setString(value));
+    response.setContentLength(length);
+  }
+
   private void send(Reply reply, Request request, Response response) {
     byte[] body = reply.body().getBytes(UTF_8);
-    response.setStatus(reply.status());
-    reply.headers().forEach(response::setHeader);
-    response.setContentLength(body.length);
+    setHead(reply, body.length, response);
     try {
       response.action(ActionCode.COMMIT, null);
       if (!TomcatRequest.methodOf(request).equals("HEAD")) {

@@ -6,6 +6,7 @@ import io.gracefulexit.eventstream.EventStream;
 import io.gracefulexit.eventstream.StreamKind;
 import io.gracefulexit.host.Attachment;
 import io.gracefulexit.host.Reply;
+import java.io.EOFException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Collections;
@@ -153,9 +154,7 @@ final class EventStreamWriter {
       Collections.list(headers.names()).stream()
           .filter(name -> !EventStream.isKeptInReply(name))
           .forEach(headers::removeHeader);
-      response.setStatus(reply.status());
-      reply.headers().forEach(response::setHeader);
-      response.setContentLength(body.length);
+      DrainAdapter.setHead(reply, body.length, response);
       if (hook.processor instanceof Http11Processor) {
         response.setHeader("Connection", "close");
       }
@@ -177,7 +176,8 @@ final class EventStreamWriter {
     }
   }
 
+  /** Spring takes this type for a client that has left, and would log any other as an error. */
   private static IOException ended() {
-    return new IOException("The server is shutting down, and has ended this event stream");
+    return new EOFException("The server is shutting down, and has ended this event stream");
   }
 }
