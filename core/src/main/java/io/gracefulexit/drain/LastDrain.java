@@ -2,6 +2,7 @@ package io.gracefulexit.drain;
 
 import io.gracefulexit.Phase;
 import io.gracefulexit.Report;
+import io.gracefulexit.execution.Steps;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Locale;
@@ -25,6 +26,9 @@ public record LastDrain(String outcome, long cut, Duration waited, Instant time,
   /** The file is in ASCII, so this takes nothing that could break a line of the log. */
   private static final String TEXT = "\"((?:[ -~&&[^\"\\\\]]++|\\\\[ -~])*+)\"";
 
+  private static final String UNFINISHED_STEP =
+      TEXT + "[^{}]*\"failure\"\\s*:\\s*\"" + Steps.UNFINISHED + "\"";
+
   public static LastDrain of(Report report, Instant time) {
     Duration waited =
         report
@@ -36,8 +40,8 @@ public record LastDrain(String outcome, long cut, Duration waited, Instant time,
   }
 
   /**
-   * Reads a report or a status. Each name that is looked for occurs once in those, and a quotation
-   * mark inside a string is escaped, so no text from a client can pass for a field.
+   * Reads a report or a status. The first field of a name is taken, and a quotation mark inside a
+   * string is escaped, so no text from a client can pass for a field.
    */
   static Optional<LastDrain> parse(String json, Instant time) {
     Optional<String> outcome = field(json, "outcome", "\"([A-Z_]+)\"");
@@ -57,12 +61,15 @@ public record LastDrain(String outcome, long cut, Duration waited, Instant time,
     }
     long inFlight = number(json, "inFlight");
     String words =
-        "%sdid not end: the process was last heard of in %s, with %s in flight%s."
+        "%sdid not end: the process was last heard of in %s, with %s in flight%s%s."
             .formatted(
                 trigger,
                 phase.orElse(""),
                 inFlight,
-                field(json, "path", TEXT).map(path -> ", the oldest at " + path).orElse(""));
+                field(json, "path", TEXT).map(path -> ", the oldest at " + path).orElse(""),
+                field(json, "name", UNFINISHED_STEP)
+                    .map(name -> ", waiting for " + name)
+                    .orElse(""));
     return phase.map(any -> new LastDrain(UNFINISHED, cut + inFlight, Duration.ZERO, time, words));
   }
 

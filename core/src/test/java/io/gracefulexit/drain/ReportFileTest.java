@@ -28,6 +28,7 @@ import java.nio.file.attribute.PosixFilePermissions;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
@@ -90,7 +91,7 @@ class ReportFileTest extends Simulation {
       delimiter = '|',
       value = {
         "1.2.0-report.json | timed_out | (SIGTERM) was not clean: timed out, exit code 1. The deadline came",
-        "1.2.0-status.json | unfinished | (SIGTERM) did not end: the process was last heard of in DRAINING, with 1 in flight, the oldest at /export."
+        "1.2.0-status.json | unfinished | (SIGTERM) did not end: the process was last heard of in DRAINING, with 1 in flight, the oldest at /export, waiting for hold invoice run."
       })
   void theNextStartTellsOfASampleInOneLineAndInItsMetrics(String name, String outcome, String words)
       throws IOException {
@@ -113,6 +114,18 @@ class ReportFileTest extends Simulation {
     platform.runUntil(1);
     assertThat(log, hasSize(lines));
     assertThat(log, everyItem(containsString("holds no report")));
+  }
+
+  @Test
+  void aKillDuringCleanupLeavesTheNameOfTheStepThatHung() throws IOException {
+    Instance instance = instance(option);
+    instance.join("queue", () -> CompletableFuture.completedFuture(null));
+    server(instance).onStop = platform::hang;
+    signalAt(0);
+    platform.runUntil(1500);
+    assertThat(
+        LastDrain.parse(Files.readString(file), Instant.EPOCH).orElseThrow().words(),
+        containsString("in CLEANING_UP, with 0 in flight, waiting for server."));
   }
 
   @Test
