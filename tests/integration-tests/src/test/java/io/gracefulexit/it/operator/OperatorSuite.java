@@ -116,12 +116,13 @@ public abstract class OperatorSuite extends OperatorFixture {
       RawClient waiting = closeAfter(beginPost("/standby?wait=true"));
       assertThat(socket.read(), is("close 1001"));
       socket.sendClose(1001);
-      assertThat(stream.readBody(streamHead).text(), endsWith("\n\n"));
       assertThat(RawClient.fetch(port, "/ready").summary(), is("503 not ready: standby, close"));
       assertThat(get("/metrics").text(), containsString("graceful_exit_standby 1\n"));
       assertThat(pooled.get("/quick?id=b").read().summary(), is("200 done b, close"));
       assertThat(RawWebSocket.open(connect(), webSocketPath()).read(), is("close 1001"));
       assertThat(upload.send("2").read().summary(), is("200 read 2, close"));
+      // The stream has waited for the upload, which might have sent its result there.
+      assertThat(stream.readBody(streamHead).text(), endsWith("\n\n"));
       assertThat(
           waiting.read().text(),
           stringContainsInOrder("\"phase\":\"SERVING\"", "\"inFlight\":0", "\"standby\":true"));
