@@ -7,6 +7,7 @@ import jakarta.servlet.ServletRequestListener;
 import jakarta.servlet.ServletRequestWrapper;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,6 +25,12 @@ public final class RequestEventRelay implements ServletRequestListener {
    * because Undertow may clear the attributes before that event.
    */
   private final Map<ServletRequest, ServletRequestListener> awaiting = new ConcurrentHashMap<>();
+
+  /**
+   * Never less than the size of {@link #awaiting}. While it is 0, an ordinary request needs no
+   * lookup, for which the JVM would have to make the request an identity hash.
+   */
+  private final AtomicInteger mostAwaiting = new AtomicInteger();
 
   /**
    * Returns the context's relay, and adds a relay if there is none. Returns null if the context no
@@ -50,12 +57,20 @@ public final class RequestEventRelay implements ServletRequestListener {
 
   /** Tells the subscriber of the request's next {@code requestDestroyed}. */
   public void awaitEnd(ServletRequest request, ServletRequestListener subscriber) {
-    awaiting.put(unwrap(request), subscriber);
+    mostAwaiting.incrementAndGet();
+    if (awaiting.put(unwrap(request), subscriber) != null) {
+      mostAwaiting.decrementAndGet();
+    }
   }
 
   /** Drops a subscriber whose {@code requestDestroyed} will never come. */
   public void forget(ServletRequestListener subscriber) {
-    awaiting.values().remove(subscriber);
+    awaiting.forEach(
+        (request, each) -> {
+          if (each.equals(subscriber) && awaiting.remove(request, each)) {
+            mostAwaiting.decrementAndGet();
+          }
+        });
   }
 
   /** Returns the container's own request. */
@@ -84,8 +99,10 @@ public final class RequestEventRelay implements ServletRequestListener {
 
   @Override
   public void requestDestroyed(ServletRequestEvent event) {
-    ServletRequestListener subscriber = awaiting.remove(unwrap(event.getServletRequest()));
+    ServletRequestListener subscriber =
+        mostAwaiting.get() == 0 ? null : awaiting.remove(unwrap(event.getServletRequest()));
     if (subscriber != null) {
+      mostAwaiting.decrementAndGet();
       subscriber.requestDestroyed(event);
     }
   }
