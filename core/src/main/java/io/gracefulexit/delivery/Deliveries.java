@@ -16,6 +16,7 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BiConsumer;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
@@ -50,6 +51,9 @@ public final class Deliveries {
   private static final Duration FIRST_PAUSE = Duration.ofMillis(5);
   private static final Duration LONGEST_PAUSE = Duration.ofMillis(100);
 
+  /** How long a read is put off while more connections keep coming to wait for it. */
+  private static final Duration LONGEST_GATHERING = Duration.ofMillis(250);
+
   private final TcpTable table;
   private final LongSupplier clock;
   private final BiConsumer<Duration, Runnable> timer;
@@ -62,6 +66,7 @@ public final class Deliveries {
   private final Queue<Waiter> waiters = new ConcurrentLinkedQueue<>();
 
   private final AtomicBoolean answering = new AtomicBoolean();
+  private final AtomicLong arrivals = new AtomicLong();
 
   /** By local port and peer. */
   @GuardedBy("this")
@@ -228,9 +233,24 @@ public final class Deliveries {
    */
   public void whenDelivered(int localPort, int remotePort, Runnable task) {
     waiters.add(new Waiter(Recipients.key(localPort, remotePort), task));
+    arrivals.incrementAndGet();
     if (!answering.getAndSet(true)) {
-      timer.accept(FIRST_PAUSE, () -> answerWaiters(FIRST_PAUSE));
+      gather(FIRST_PAUSE, clock.getAsLong());
     }
+  }
+
+  /** Answers the waiters after a pause in which no further waiter has come. */
+  private void gather(Duration pause, long began) {
+    long before = arrivals.get();
+    timer.accept(
+        pause,
+        () -> {
+          if (arrivals.get() != before && clock.getAsLong() - began < LONGEST_GATHERING.toNanos()) {
+            gather(pause, began);
+          } else {
+            answerWaiters(pause);
+          }
+        });
   }
 
   private void answerWaiters(Duration pause) {
@@ -254,7 +274,7 @@ public final class Deliveries {
       // Clearing the flag first lets a waiter that comes after this check schedule its own read.
       answering.set(false);
       if (!waiters.isEmpty() && !answering.getAndSet(true)) {
-        timer.accept(atLeastAsLongAsALook(pause), () -> answerWaiters(doubled(pause)));
+        gather(atLeastAsLongAsALook(doubled(pause)), clock.getAsLong());
       }
     }
   }

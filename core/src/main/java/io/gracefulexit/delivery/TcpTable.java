@@ -42,6 +42,9 @@ public final class TcpTable {
   private final Callable<? extends Closeable> probe;
   private volatile Sight sight = Sight.UNTESTED;
 
+  /** Spares each connection of a crowd a system call. */
+  private volatile boolean exists;
+
   private enum Sight {
     UNTESTED,
     SHOWS_QUEUES,
@@ -96,11 +99,10 @@ public final class TcpTable {
 
   /** Whether the table exists, and no {@link #read} has found that it hides the queues. */
   boolean isAvailable() {
-    return switch (sight) {
-      case UNTESTED -> Files.isReadable(process.resolve("net/tcp"));
-      case SHOWS_QUEUES -> true;
-      case BLIND -> false;
-    };
+    if (!exists) {
+      exists = Files.isReadable(process.resolve("net/tcp"));
+    }
+    return exists && sight != Sight.BLIND;
   }
 
   /**

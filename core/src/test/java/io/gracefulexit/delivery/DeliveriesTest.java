@@ -230,6 +230,20 @@ class DeliveriesTest {
   }
 
   @Test
+  void connectionsThatKeepComingShareOneReadButDoNotPutItOffForGood() {
+    List<Long> answeredAt = new ArrayList<>();
+    for (int client = 1; client <= 300; client++) {
+      deliveries.sent(PORT, client, IDLE);
+      deliveries.whenDelivered(PORT, client, () -> answeredAt.add(now / 1_000_000));
+      pass(1);
+    }
+    pass(100);
+
+    assertThat(answeredAt.size(), is(300));
+    assertThat(answeredAt.stream().distinct().toList(), contains(250L, 305L));
+  }
+
+  @Test
   void aDrainForgetsNoneOfItsConnections() throws IOException {
     table(socket(1, 70_000, OWN));
     deliveries.watch();
