@@ -6,9 +6,11 @@ import io.gracefulexit.membership.Instance;
 import io.gracefulexit.options.Option;
 import io.gracefulexit.process.ClassPreloader;
 import io.gracefulexit.servlet.container.RequestEventRelay;
+import io.gracefulexit.servlet.container.TomcatSendfile;
 import io.gracefulexit.servlet.request.InFlightWork;
 import io.gracefulexit.servlet.request.RequestLifecycle;
 import io.gracefulexit.servlet.response.ReplyWriter;
+import io.gracefulexit.servlet.response.TrackedResponse;
 import io.gracefulexit.servlet.websocket.WebSocketSessions;
 import jakarta.servlet.FilterChain;
 import jakarta.servlet.ServletContext;
@@ -35,6 +37,7 @@ final class Deployment {
   private final String filterName;
   private final Attachment attachment;
   private final InFlightWork work;
+  private final @Nullable TomcatSendfile sendfile;
   private final @Nullable String readinessPath;
   private final @Nullable String readinessPathInContext;
   private final AtomicBoolean stopped = new AtomicBoolean();
@@ -45,6 +48,7 @@ final class Deployment {
     this.filterName = filterName;
     this.attachment = attachment;
     this.work = work;
+    this.sendfile = TomcatSendfile.of(context, attachment, InstanceLookup.server(context) != null);
     this.readinessPath = attachment.options().get(Option.READINESS_PATH).orElse(null);
     this.readinessPathInContext =
         readinessPath == null ? null : context.getContextPath() + readinessPath;
@@ -123,7 +127,7 @@ final class Deployment {
     }
     RequestLifecycle lifecycle = new RequestLifecycle(work, request, response, path);
     if (lifecycle.admit()) {
-      lifecycle.serve(response, chain);
+      lifecycle.serve(response, keepingSendfile(request, response, chain));
       return;
     }
     UnreadBody body = new UnreadBody(true);
@@ -135,6 +139,26 @@ final class Deployment {
     } finally {
       answered.run();
     }
+  }
+
+  /**
+   * For a file that Tomcat may send by itself, returns a chain that drops the filter's wrappers.
+   */
+  private FilterChain keepingSendfile(
+      HttpServletRequest request, HttpServletResponse response, FilterChain chain) {
+    TomcatSendfile files = sendfile;
+    long length = files == null ? -1 : files.lengthOfFile(request, response);
+    if (files == null || length < 0) {
+      return chain;
+    }
+    return (wrappedRequest, wrappedResponse) -> {
+      ((TrackedResponse) wrappedResponse).bypass(length);
+      try {
+        chain.doFilter(request, response);
+      } finally {
+        files.follow(request);
+      }
+    };
   }
 
   void stop() {

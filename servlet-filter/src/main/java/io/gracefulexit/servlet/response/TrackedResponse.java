@@ -32,6 +32,11 @@ public final class TrackedResponse extends HttpServletResponseWrapper {
         : new TrackedResponse(response, state);
   }
 
+  /** The application gets the container's own response, and will send up to this many bytes. */
+  public void bypass(long length) {
+    state.contentLengthSet(length);
+  }
+
   @Override
   public ServletOutputStream getOutputStream() throws IOException {
     if (state.isEndedEventStream()) {
