@@ -76,6 +76,10 @@ final class NioConnector extends TomcatConnector implements Handler<NioChannel> 
     return socket == null ? super.connectionOf(processor) : connectionOf(socket);
   }
 
+  /** Each tracked connection reports its own responses. */
+  @Override
+  void commitsLarge(AbstractProcessor processor, boolean file) {}
+
   private TomcatConnection connectionOf(SocketWrapperBase<NioChannel> socket) {
     TomcatConnection known = connections.get(socket);
     if (known != null) {

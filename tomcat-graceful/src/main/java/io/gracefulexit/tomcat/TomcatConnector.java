@@ -82,6 +82,15 @@ class TomcatConnector extends TrackedConnector {
     return withoutSocket;
   }
 
+  /**
+   * A response is being committed that may wait in the kernel.
+   *
+   * @param file whether Tomcat will send its body from a file
+   */
+  void commitsLarge(AbstractProcessor processor, boolean file) {
+    UntrackedDelivery.report(processor, file, deliveries(), idleTimeout());
+  }
+
   /** Runs a task that may block on a client, away from the timers and from Tomcat's own pool. */
   final Executor writers() {
     return writers;

@@ -201,8 +201,12 @@ final class TomcatRequest implements TrackedRequest {
       }
       return;
     }
-    if (!small && request.getAttribute(Constants.SENDFILE_FILENAME_ATTR) != null) {
+    boolean file = !small && request.getAttribute(Constants.SENDFILE_FILENAME_ATTR) != null;
+    if (file) {
       connection.sendsFile(Math.max(length, Deliveries.SMALL + 1));
+    }
+    if (!small && hook != null) {
+      connection.owner.commitsLarge(hook.processor, file);
     }
     if (length < 0 && hook != null) {
       String type = response.containsHeader("Content-Encoding") ? null : response.getContentType();

@@ -5,23 +5,36 @@ import static org.hamcrest.Matchers.containsString;
 import static org.hamcrest.Matchers.hasItem;
 import static org.hamcrest.Matchers.is;
 
+import io.gracefulexit.Report;
+import io.gracefulexit.it.client.RawClient;
+import io.gracefulexit.it.client.RawResponse;
 import io.gracefulexit.it.client.RawWebSocket;
 import io.gracefulexit.it.suite.CrowdSuite;
 import io.gracefulexit.testkit.LineLogger;
 import jakarta.websocket.Session;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
+import org.apache.catalina.servlets.DefaultServlet;
+import org.apache.catalina.startup.Tomcat;
 import org.apache.tomcat.websocket.Constants;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 @Tag("long")
 class EmbeddedCrowdTest extends CrowdSuite {
+  private static final int FILE_BYTES = 16 << 20;
+
   private final EmbeddedTomcat tomcat = closeAfter(new EmbeddedTomcat(app));
+
+  @TempDir Path files;
 
   @Override
   protected int startServer() throws Exception {
@@ -65,5 +78,40 @@ class EmbeddedCrowdTest extends CrowdSuite {
 
     assertClean(0, 0, 0);
     assertThat(log, hasItem(containsString("Giving up on")));
+  }
+
+  @Test
+  void fileThatNio2SendsAfterItsRequestReachesASlowReader() throws Exception {
+    startNio2WithAFile();
+    RawClient client = slowReader(FILE_BYTES / 2);
+    RawResponse head = client.get("/files/large.bin").readHead();
+    awaitInFlight(0);
+
+    drain();
+
+    assertThat(client.readBody(head).body().length, is(FILE_BYTES));
+    assertClean(0, 0, 0);
+  }
+
+  @Test
+  void fileThatNio2HasNotSentAtTheDeadlineGivesOne() throws Exception {
+    options.suicideTimeout(Duration.ofSeconds(2));
+    startNio2WithAFile();
+    connect().get("/files/large.bin").readHead();
+
+    drain();
+
+    assertThat(report().outcome(), is(Report.Outcome.TIMED_OUT));
+    assertThat(report().toString(), containsString("1 unread response"));
+  }
+
+  private void startNio2WithAFile() throws Exception {
+    Files.write(
+        Files.createDirectory(files.resolve("files")).resolve("large.bin"), new byte[FILE_BYTES]);
+    tomcat.context.setDocBase(files.toString());
+    Tomcat.addServlet(tomcat.context, "files", new DefaultServlet());
+    tomcat.context.addServletMappingDecoded("/files/*", "files");
+    tomcat.listen("org.apache.coyote.http11.Http11Nio2Protocol", 0);
+    start();
   }
 }
