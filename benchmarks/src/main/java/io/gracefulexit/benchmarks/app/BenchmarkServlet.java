@@ -21,6 +21,7 @@ import java.util.concurrent.TimeUnit;
  *   <li>{@code /async?id=7&ms=300} does the same without holding a thread.
  *   <li>{@code /download?id=7&bytes=1000} answers that many bytes.
  *   <li>{@code /stream?id=7&ms=100} answers {@value #EVENTS} events, that many milliseconds apart.
+ *   <li>{@code /subscribe} answers one event, and leaves the stream open without a thread.
  *   <li>{@code /ready} answers 200 until {@code /leave} is called, for servers with no readiness.
  * </ul>
  */
@@ -43,6 +44,7 @@ public final class BenchmarkServlet extends HttpServlet {
       case "/async" -> async(request, response);
       case "/download" -> download(request, response);
       case "/stream" -> stream(request, response);
+      case "/subscribe" -> subscribe(request, response);
       case "/ready" -> response.setStatus(leaving ? 503 : 200);
       case "/leave" -> leaving = true;
       default -> response.sendError(404);
@@ -64,6 +66,14 @@ public final class BenchmarkServlet extends HttpServlet {
       response.flushBuffer();
       pause(number(request, "ms"));
     }
+  }
+
+  private static void subscribe(HttpServletRequest request, HttpServletResponse response)
+      throws IOException {
+    request.startAsync().setTimeout(0);
+    response.setContentType("text/event-stream");
+    response.getOutputStream().print("data: hello\n\n");
+    response.flushBuffer();
   }
 
   static void pause(long millis) throws InterruptedIOException {

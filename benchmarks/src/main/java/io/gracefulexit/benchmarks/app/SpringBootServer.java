@@ -39,14 +39,17 @@ public final class SpringBootServer {
     return new ServletRegistrationBean<>(new Meter(), "/meter/*");
   }
 
-  /** Gives Spring Boot's Tomcat the HTTP/2 setting that the stock Tomcat gets. */
+  /** Gives Spring Boot's Tomcat the HTTP/2 settings that the stock Tomcat gets. */
   @ConditionalOnClass(Http2Protocol.class)
   static final class OnTomcat {
+    private static final int IDLE_MILLIS = 600_000;
+
     @Bean
     TomcatConnectorCustomizer smallWindowUpdates() {
       return connector -> {
         for (UpgradeProtocol protocol : connector.findUpgradeProtocols()) {
           ((Http2Protocol) protocol).setOverheadWindowUpdateThreshold(0);
+          ((Http2Protocol) protocol).setKeepAliveTimeout(IDLE_MILLIS);
         }
       };
     }

@@ -3,7 +3,6 @@ package io.gracefulexit.benchmarks.cost;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import org.openjdk.jmh.util.ListStatistics;
 
 /** Measurements of one thing. */
 final class Samples {
@@ -16,23 +15,6 @@ final class Samples {
 
   double median() {
     return (values.get(values.size() / 2) + values.get((values.size() - 1) / 2)) / 2;
-  }
-
-  double mean() {
-    return statistics().getMean();
-  }
-
-  /** The mean, and its 95% confidence interval. That takes three samples or more. */
-  String formatMean(String number) {
-    return String.format(
-        Locale.ROOT,
-        number + " ± " + number.replace("+", ""),
-        mean(),
-        statistics().getMeanErrorAt(0.95));
-  }
-
-  private ListStatistics statistics() {
-    return new ListStatistics(values.stream().mapToDouble(value -> value).toArray());
   }
 
   /** The median, and in brackets the least and the most. */

@@ -134,6 +134,14 @@ public final class Installations {
     return jetty(base, address, "graceful-exit");
   }
 
+  public static ProcessBuilder jettyWithFilter(Path base, InetSocketAddress address)
+      throws IOException, InterruptedException {
+    ProcessBuilder command = jetty(base, address, "server");
+    copyJars(base.resolve("webapps/ROOT/WEB-INF/lib"), "servlet-filter", "graceful-exit-servlet");
+    Files.writeString(base.resolve("webapps/ROOT/WEB-INF/web.xml"), WEB_XML.formatted(FILTER));
+    return command;
+  }
+
   /** A connection that is idle or stalled for {@code idleMillis} is cut. The default is 1000. */
   public static ProcessBuilder jettyWithStopTimeout(
       Path base, InetSocketAddress address, int idleMillis)
