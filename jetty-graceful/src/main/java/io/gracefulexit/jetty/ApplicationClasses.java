@@ -6,7 +6,6 @@ import java.net.URLClassLoader;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.stream.Stream;
-import org.eclipse.jetty.server.Handler;
 import org.eclipse.jetty.server.handler.ContextHandler;
 import org.eclipse.jetty.util.component.LifeCycle;
 
@@ -23,15 +22,18 @@ final class ApplicationClasses implements LifeCycle.Listener {
 
   /** Call it before the context's stop, and only if the process will exit. */
   static void keepOpen(ContextHandler context) {
-    Handler application = context.getHandler();
-    if (application != null && context.getClassLoader() instanceof URLClassLoader) {
-      application.addEventListener(new ApplicationClasses(context));
+    if (context.getClassLoader() instanceof URLClassLoader) {
+      // Each environment, from ee8 on, has a class of its own by this name.
+      context.getContainedBeans(LifeCycle.class).stream()
+          .filter(bean -> bean.getClass().getName().endsWith(".servlet.ServletHandler"))
+          .findFirst()
+          .ifPresent(servlets -> servlets.addEventListener(new ApplicationClasses(context)));
     }
   }
 
   /** The application's servlets and listeners have ended, and Jetty's own cleanup comes next. */
   @Override
-  public void lifeCycleStopped(LifeCycle application) {
+  public void lifeCycleStopped(LifeCycle servlets) {
     if (context.isStopping()) {
       // Jetty closes the class loader that the context has at the end, and this one has no close.
       context.setClassLoader(new ClassLoader(context.getClassLoader()) {});
