@@ -1,5 +1,6 @@
 package io.gracefulexit.host;
 
+import java.lang.invoke.MethodHandles;
 import java.lang.reflect.Field;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
@@ -34,6 +35,17 @@ public final class PrivateMembers {
     return field;
   }
 
+  /**
+   * A field to write although it is final. The JDK warns of such a write from release 26 on, and
+   * can be told to refuse it, so each caller says why nothing else will do.
+   */
+  public static Field finalField(Class<?> type, String name) throws ReflectiveOperationException {
+    Field field = field(type, name);
+    // This fails now if a write would fail later.
+    MethodHandles.lookup().unreflectSetter(field);
+    return field;
+  }
+
   /** A method, known by its number of parameters, whose types may be private too. */
   public static Method method(Class<?> type, String name, int parameters)
       throws NoSuchMethodException {
@@ -58,7 +70,7 @@ public final class PrivateMembers {
     }
   }
 
-  /** Writes a field that {@link #writableField} found. */
+  /** Writes a field that {@link #writableField} or {@link #finalField} found. */
   public static void write(Field field, Object owner, Object value) {
     try {
       field.set(owner, value);

@@ -203,7 +203,7 @@ final class HostAttachment implements Attachment {
 
   @Override
   public void warn(String message) {
-    membership.log.warn(Printable.of(message));
+    membership.log.warn(Printable.ofMessage(message));
   }
 
   @Override

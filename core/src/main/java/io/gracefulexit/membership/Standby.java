@@ -3,7 +3,6 @@ package io.gracefulexit.membership;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import io.gracefulexit.drain.Member;
-import io.gracefulexit.drain.Status;
 import io.gracefulexit.execution.SerialExecutor;
 import io.gracefulexit.execution.Steps;
 import io.gracefulexit.text.Printable;
@@ -70,13 +69,23 @@ final class Standby {
 
   /** A member or a host has joined. It is on standby if the process is. */
   void followProcess() {
-    if (since == null
-        && membership.members().size() > 1
-        && Status.of(membership.members(), false).standby()) {
+    if (since == null && isAnyOnStandby()) {
       set(true, "of the whole process");
     } else if (since != null) {
       tellHosts(true);
     }
+  }
+
+  /** A whole status is made only for another copy's member, since it would slow every start. */
+  private boolean isAnyOnStandby() {
+    for (Member member : membership.members()) {
+      if (member instanceof LocalMember local
+          ? local.standby.since != null
+          : member.status(false).standby()) {
+        return true;
+      }
+    }
+    return false;
   }
 
   /** Completes when the hosts have been told. */

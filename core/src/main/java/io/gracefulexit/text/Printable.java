@@ -4,13 +4,25 @@ package io.gracefulexit.text;
 public final class Printable {
   private static final int LONGEST = 200;
 
+  /** Leaves room for a sentence of this library's, with a cause after it. */
+  private static final int LONGEST_MESSAGE = 600;
+
   private Printable() {}
 
   /** Escapes line breaks, terminal controls and invisible characters, and cuts to length. */
   public static String of(String text) {
+    return of(text, LONGEST);
+  }
+
+  /** Does the same for a whole message. */
+  public static String ofMessage(String text) {
+    return of(text, LONGEST_MESSAGE);
+  }
+
+  private static String of(String text, int longest) {
     StringBuilder line = new StringBuilder();
     for (int i = 0; i < text.length(); i++) {
-      if (line.length() >= LONGEST) {
+      if (line.length() >= longest) {
         return line + "...";
       }
       char c = text.charAt(i);

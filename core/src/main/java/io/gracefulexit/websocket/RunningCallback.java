@@ -20,9 +20,14 @@ public final class RunningCallback implements InFlight {
     socket.ended(this);
   }
 
+  /** The callback, which began with no thread, has turned out to run on the current one. */
+  void runsOnThisThread() {
+    thread = Thread.currentThread();
+  }
+
   /** Runs a callback that has been waiting for a thread. */
   void run(Runnable task) {
-    thread = Thread.currentThread();
+    runsOnThisThread();
     try {
       task.run();
     } finally {

@@ -7,6 +7,8 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
@@ -35,12 +37,16 @@ public final class TrackedWebSocket {
     RELEASED
   }
 
+  /** How often a closed socket looks for the end of a watched callback, outside a drain. */
+  private static final Duration LOOK_AGAIN = Duration.ofSeconds(1);
+
   private final OpenWebSockets owner;
   private final Attachment attachment;
 
   @GuardedBy("this")
   private final List<RunningCallback> running = new ArrayList<>(2);
 
+  private final Queue<ReturnWatch> watches = new ConcurrentLinkedQueue<>();
   private volatile @Nullable Transport transport;
   private volatile @Nullable Duration window;
 
@@ -92,6 +98,14 @@ public final class TrackedWebSocket {
     return callback;
   }
 
+  /**
+   * Reports a callback whose end has no event. It lasts until the current thread returns from the
+   * given method, which the thread is inside now.
+   */
+  public void beginUntilReturnFrom(String className, String method) {
+    watches.add(new ReturnWatch(beginCallback(Thread.currentThread()), className, method));
+  }
+
   /** Runs a callback that is never refused on the current thread. */
   public void run(Runnable callback) {
     beginCallback(null).run(callback);
@@ -116,6 +130,19 @@ public final class TrackedWebSocket {
       closed = true;
     }
     advance();
+    endWatchesLater();
+  }
+
+  /** Nothing polls while the server is serving, and a watch would keep a closed socket for good. */
+  private void endWatchesLater() {
+    if (!watches.isEmpty()) {
+      attachment.after(
+          LOOK_AGAIN,
+          () -> {
+            watches.removeIf(ReturnWatch::endIfReturned);
+            endWatchesLater();
+          });
+    }
   }
 
   void start(Transport connected) {
@@ -290,6 +317,7 @@ public final class TrackedWebSocket {
   }
 
   void poll() {
+    watches.removeIf(ReturnWatch::endIfReturned);
     transport().poll();
   }
 

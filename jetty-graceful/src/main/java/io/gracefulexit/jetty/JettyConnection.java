@@ -4,6 +4,7 @@ import io.gracefulexit.connection.TrackedConnection;
 import io.gracefulexit.delivery.Deliveries;
 import java.nio.channels.SocketChannel;
 import java.util.concurrent.TimeUnit;
+import org.eclipse.jetty.http.HttpParser;
 import org.eclipse.jetty.io.Connection;
 import org.eclipse.jetty.io.EndPoint;
 import org.eclipse.jetty.io.IdleTimeout;
@@ -36,7 +37,7 @@ final class JettyConnection extends TrackedConnection {
     protocol = next;
     // The class is checked by name, because the session can't be loaded without an optional jar.
     if (session == null && next.getClass().getName().startsWith("org.eclipse.jetty.http2.")) {
-      JettyHttp2Session made = JettyHttp2Session.of(next);
+      JettyHttp2Session made = JettyHttp2Session.of(next, owner.attachment());
       session = made;
       if (made != null) {
         speaks(made);
@@ -60,19 +61,23 @@ final class JettyConnection extends TrackedConnection {
         : 0;
   }
 
+  /** Whether HTTP/1 has read a part or all of a request that no handler has seen. */
   @Override
   protected boolean hasPartialRequest() {
-    return protocol != null && JettyInternals.isParsingRequest(protocol);
+    HttpParser parser = JettyInternals.Parser.of(protocol, owner.attachment()::warn);
+    return parser != null && !parser.isStart() && !parser.isTerminated();
   }
 
   /** An idle connection is registered for reading, so one that is not has a read under way. */
   @Override
   protected boolean isReading() {
     Connection current = protocol;
+    HttpParser parser = JettyInternals.Parser.of(current, owner.attachment()::warn);
     return current != null
         && current.getEndPoint().isOpen()
         && !current.getEndPoint().isFillInterested()
-        && JettyInternals.isBetweenRequests(current);
+        && parser != null
+        && parser.isStart();
   }
 
   @Override

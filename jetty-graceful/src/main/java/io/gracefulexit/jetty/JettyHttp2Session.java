@@ -1,6 +1,8 @@
 package io.gracefulexit.jetty;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.gracefulexit.connection.Http2Session;
+import io.gracefulexit.host.Attachment;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
@@ -18,20 +20,23 @@ import org.jspecify.annotations.Nullable;
 /** GOAWAY in two steps (RFC 9113, 6.8). Loaded only when Jetty's HTTP/2 jars are there. */
 final class JettyHttp2Session implements Http2Session {
   private final HTTP2Session session;
+  private final Attachment attachment;
   private final AtomicBoolean firstSent = new AtomicBoolean();
   private final AtomicLong suspendedIdleTimeout = new AtomicLong();
   private volatile boolean lastSent;
 
   /** Streams above this one are refused once the last GOAWAY is on its way. */
+  @GuardedBy("this")
   private int lastServed;
 
-  private JettyHttp2Session(HTTP2Session session) {
+  private JettyHttp2Session(HTTP2Session session, Attachment attachment) {
     this.session = session;
+    this.attachment = attachment;
   }
 
-  static @Nullable JettyHttp2Session of(Connection connection) {
+  static @Nullable JettyHttp2Session of(Connection connection, Attachment attachment) {
     return connection instanceof HTTP2Connection http2
-        ? new JettyHttp2Session(http2.getSession())
+        ? new JettyHttp2Session(http2.getSession(), attachment)
         : null;
   }
 
@@ -73,7 +78,10 @@ final class JettyHttp2Session implements Http2Session {
    */
   @Override
   public Runnable holdOpen() {
-    return JettyInternals.countAsStream(HTTP2Session.class, session);
+    return JettyInternals.StreamCount.FOUND
+        .findOrWarn(attachment::warn)
+        .map(count -> count.addOne(session))
+        .orElse(() -> {});
   }
 
   @Override

@@ -1,5 +1,6 @@
 package io.gracefulexit.jetty;
 
+import io.gracefulexit.host.PrivateMembers;
 import io.gracefulexit.websocket.TrackedWebSocket;
 import io.gracefulexit.websocket.Transport;
 import java.time.Duration;
@@ -8,6 +9,7 @@ import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Consumer;
 import org.eclipse.jetty.io.Connection;
 import org.eclipse.jetty.util.Callback;
 import org.eclipse.jetty.util.component.Graceful;
@@ -81,7 +83,7 @@ final class WebSockets {
     private final TrackedWebSocket tracked;
 
     /** Null if Jetty's internals are not as expected. */
-    private final @Nullable WebSocketInternals session;
+    private final @Nullable JettyWebSocket session;
 
     /** The close frame, while it waits for the peer to catch up. */
     private final AtomicReference<@Nullable CloseFrame> waiting = new AtomicReference<>();
@@ -92,14 +94,15 @@ final class WebSockets {
       this.session = reach(connection, tracked);
     }
 
-    private @Nullable WebSocketInternals reach(Connection opened, TrackedWebSocket events) {
+    private @Nullable JettyWebSocket reach(Connection opened, TrackedWebSocket events) {
+      Consumer<String> warn = owner.attachment()::warn;
       try {
-        return WebSocketInternals.install(opened, events, WebSockets.this::warnOnce);
-      } catch (ReflectiveOperationException | RuntimeException | LinkageError e) {
-        warnOnce(
-            "Can't reach WebSocket sessions, so Jetty will close them its own way, and a drain"
-                + " won't wait for their callbacks: "
-                + e);
+        return JettyInternals.WebSocketSession.FOUND
+            .findOrWarn(warn)
+            .map(field -> JettyWebSocket.install(PrivateMembers.read(field, opened), events, warn))
+            .orElse(null);
+      } catch (RuntimeException | LinkageError e) {
+        warnOnce("Jetty will close a WebSocket its own way, as it can't be followed: " + e);
         return null;
       }
     }
@@ -171,7 +174,7 @@ final class WebSockets {
     private boolean sendWaitingFrame(Callback sent) {
       CloseFrame frame = waiting.getAndSet(null);
       if (frame != null) {
-        Objects.requireNonNull(session).close(frame.code, sent);
+        Objects.requireNonNull(session).sendClose(frame.code, sent);
       }
       return frame != null;
     }

@@ -16,6 +16,7 @@ import org.apache.catalina.Lifecycle;
 import org.apache.catalina.LifecycleEvent;
 import org.apache.catalina.LifecycleListener;
 import org.apache.catalina.LifecycleState;
+import org.apache.tomcat.util.scan.StandardJarScanFilter;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,6 +25,8 @@ import org.jspecify.annotations.Nullable;
  * this server tracks its requests.
  */
 final class ContextWatcher implements ContainerListener, LifecycleListener {
+  private static final String OWN_JARS = "graceful-exit-core*.jar,graceful-exit-tomcat*.jar";
+
   final Attachment server;
   private final Applications applications;
   private final Set<Container> watched = ConcurrentHashMap.newKeySet();
@@ -97,6 +100,7 @@ final class ContextWatcher implements ContainerListener, LifecycleListener {
     switch (event.getType()) {
       case Lifecycle.BEFORE_START_EVENT -> {
         failed.remove(context);
+        skipOwnJars(context);
         applications.starting(context, context.getPath().isEmpty() ? "/" : context.getPath());
         context.getServletContext().setAttribute(Attachment.SERVER_ATTRIBUTE, server.id());
         context
@@ -113,6 +117,24 @@ final class ContextWatcher implements ContainerListener, LifecycleListener {
       }
       default -> {}
     }
+  }
+
+  /**
+   * Tomcat would read every class in this library's jars at each application's start, in search of
+   * annotations and tag libraries, and log that it found none.
+   */
+  private static void skipOwnJars(Context context) {
+    if (context.getJarScanner().getJarScanFilter() instanceof StandardJarScanFilter filter) {
+      filter.setPluggabilitySkip(withOwnJars(filter.getPluggabilitySkip()));
+      filter.setTldSkip(withOwnJars(filter.getTldSkip()));
+    }
+  }
+
+  private static String withOwnJars(@Nullable String skipped) {
+    if (skipped == null) {
+      return OWN_JARS;
+    }
+    return skipped.contains(OWN_JARS) ? skipped : skipped + "," + OWN_JARS;
   }
 
   void endFailedStarts() {

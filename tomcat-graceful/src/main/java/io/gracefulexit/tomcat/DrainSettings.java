@@ -10,7 +10,6 @@ import org.apache.catalina.Host;
 import org.apache.catalina.LifecycleListener;
 import org.apache.catalina.connector.Connector;
 import org.apache.catalina.core.StandardContext;
-import org.apache.catalina.core.StandardWrapper;
 import org.apache.catalina.startup.HostConfig;
 
 /** Changes the settings that would lose work or time in a drain, and puts them back. */
@@ -47,16 +46,17 @@ final class DrainSettings {
   /** The drain has done its waiting. Tomcat would wait seconds more for the same requests. */
   void shortenStopTimeout(Container container) {
     if (container instanceof StandardContext context) {
-      change(context.getUnloadDelay(), ABANDONED_THREADS_MILLIS, context::setUnloadDelay);
-      for (Container child : context.findChildren()) {
-        if (child instanceof StandardWrapper servlet && TomcatInternals.UNLOAD_DELAY.isPresent()) {
-          change(
-              TomcatInternals.UNLOAD_DELAY.<Long>get(servlet),
-              ABANDONED_THREADS_MILLIS,
-              value -> TomcatInternals.UNLOAD_DELAY.set(servlet, value));
-        }
-      }
+      change(
+          context.getUnloadDelay(),
+          ABANDONED_THREADS_MILLIS,
+          millis -> setUnloadDelay(context, millis));
     }
+  }
+
+  /** A servlet copies the delay from its context when it is given that context as its parent. */
+  private static void setUnloadDelay(StandardContext context, long millis) {
+    context.setUnloadDelay(millis);
+    Arrays.stream(context.findChildren()).forEach(servlet -> servlet.setParent(context));
   }
 
   void shortenStopTimeout(Connector connector) {

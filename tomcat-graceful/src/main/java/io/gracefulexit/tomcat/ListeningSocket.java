@@ -1,14 +1,13 @@
 package io.gracefulexit.tomcat;
 
 import io.gracefulexit.connection.AcceptQueue;
+import io.gracefulexit.host.PrivateMembers;
 import java.io.IOException;
 import java.nio.channels.ServerSocketChannel;
 import java.nio.channels.SocketChannel;
-import java.util.Objects;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
-import org.apache.tomcat.util.net.Acceptor;
 import org.apache.tomcat.util.net.NioEndpoint;
 import org.apache.tomcat.util.threads.LimitLatch;
 import org.jspecify.annotations.Nullable;
@@ -21,15 +20,17 @@ import org.jspecify.annotations.Nullable;
 final class ListeningSocket {
   private final NioEndpoint endpoint;
   private final AcceptQueue queue;
+  private final TomcatInternals.Port port;
   private volatile @Nullable Integer maxConnections;
 
-  ListeningSocket(NioEndpoint endpoint, AcceptQueue queue) {
+  ListeningSocket(NioEndpoint endpoint, AcceptQueue queue, TomcatInternals.Port port) {
+    this.port = port;
     this.endpoint = endpoint;
     this.queue = queue;
   }
 
   void pause() {
-    ServerSocketChannel listener = TomcatInternals.LISTENER.get(endpoint);
+    ServerSocketChannel listener = PrivateMembers.read(port.socket(), endpoint);
     if (listener != null && endpoint.isRunning()) {
       queue.pause(listener, () -> parkAcceptor(listener));
     }
@@ -37,7 +38,7 @@ final class ListeningSocket {
 
   private void parkAcceptor(ServerSocketChannel listener) throws IOException, InterruptedException {
     maxConnections = endpoint.getMaxConnections();
-    LimitLatch earlier = TomcatInternals.CONNECTION_LIMIT.get(endpoint);
+    LimitLatch earlier = PrivateMembers.read(port.limit(), endpoint);
     CountDownLatch parked = new CountDownLatch(1);
     LimitLatch limit =
         new LimitLatch(0) {
@@ -62,9 +63,9 @@ final class ListeningSocket {
             return 0;
           }
         };
-    TomcatInternals.CONNECTION_LIMIT.set(endpoint, limit);
+    PrivateMembers.write(port.limit(), endpoint, limit);
     // An endpoint with no maximum would not look at the latch.
-    TomcatInternals.MAX_CONNECTIONS.set(endpoint, 0);
+    endpoint.setMaxConnections(0);
     if (earlier != null) {
       // An acceptor that waits at maxConnections stays there. If it were woken, it would let one
       // client past the limit before the drain has begun.
@@ -82,25 +83,19 @@ final class ListeningSocket {
   }
 
   void handOver(SocketChannel socket) throws IOException {
-    if (!Objects.equals(TomcatInternals.ADOPT_SOCKET.call(endpoint, socket), true)) {
-      throw new IOException("Tomcat has not taken the connection, and has logged why");
-    }
+    port.handOver(endpoint, socket);
   }
 
-  /** Makes Tomcat's stop expect the closed socket, and its next start bind a new one. */
   void beforeStop() {
     if (maxConnections != null) {
-      // Tomcat would try to wake a running acceptor with a connection, and log that it can't.
-      TomcatInternals.ACCEPTOR_STATE.set(
-          TomcatInternals.ACCEPTOR.get(endpoint), Acceptor.AcceptorState.PAUSED);
-      TomcatInternals.BIND_STATE.setConstant(endpoint, "SOCKET_CLOSED_ON_STOP");
+      port.markClosed(endpoint);
     }
   }
 
   void restore() {
     Integer before = maxConnections;
     if (before != null) {
-      TomcatInternals.MAX_CONNECTIONS.set(endpoint, before);
+      endpoint.setMaxConnections(before);
     }
   }
 }

@@ -1,13 +1,16 @@
 package io.gracefulexit.tomcat;
 
 import io.gracefulexit.host.Attachment;
+import io.gracefulexit.host.PrivateMembers;
 import java.io.IOException;
 import java.nio.channels.SocketChannel;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import org.apache.catalina.connector.Connector;
 import org.apache.coyote.AbstractProcessor;
+import org.apache.coyote.http11.Http11Processor;
 import org.apache.tomcat.util.net.AbstractEndpoint.Handler;
 import org.apache.tomcat.util.net.AbstractEndpoint.Handler.SocketState;
 import org.apache.tomcat.util.net.NioChannel;
@@ -23,56 +26,82 @@ import org.jspecify.annotations.Nullable;
 final class NioConnector extends TomcatConnector implements Handler<NioChannel> {
   private final NioEndpoint endpoint;
   private final Handler<NioChannel> tomcat;
-  private final ListeningSocket listener;
+  private final TomcatInternals.Sockets sockets;
+
+  /** Null if the port is left to Tomcat's own graceful close. */
+  private final @Nullable ListeningSocket listener;
+
+  private volatile boolean closingPort;
   private final Map<SocketWrapperBase<NioChannel>, TomcatConnection> connections =
       new ConcurrentHashMap<>();
 
-  private NioConnector(Connector connector, Attachment attachment) {
+  private NioConnector(
+      Connector connector, Attachment attachment, TomcatInternals.Sockets sockets) {
     super(connector, attachment);
-    this.endpoint = TomcatInternals.ENDPOINT.get(protocol);
+    this.sockets = sockets;
+    this.endpoint = PrivateMembers.read(sockets.endpoint(), protocol);
     this.tomcat = endpoint.getHandler();
-    this.listener = new ListeningSocket(endpoint, acceptQueue());
+    TomcatInternals.Port port = use(TomcatInternals.Port.FOUND);
+    this.listener = port == null ? null : new ListeningSocket(endpoint, acceptQueue(), port);
   }
 
-  static NioConnector watchSockets(Connector connector, Attachment attachment) {
-    NioConnector tracked = new NioConnector(connector, attachment);
+  static NioConnector watchSockets(
+      Connector connector, Attachment attachment, TomcatInternals.Sockets sockets) {
+    NioConnector tracked = new NioConnector(connector, attachment, sockets);
     tracked.endpoint.setHandler(tracked);
     return tracked;
   }
 
   @Override
   void beforeStop() {
-    listener.beforeStop();
+    if (listener != null) {
+      listener.beforeStop();
+    }
   }
 
   @Override
   void unwatch() {
     endpoint.setHandler(tomcat);
-    listener.restore();
+    if (listener != null) {
+      listener.restore();
+    }
     super.unwatch();
   }
 
   @Override
   public void pauseAccepting() {
-    listener.pause();
+    if (listener != null) {
+      listener.pause();
+    }
   }
 
   @Override
   protected void adopt(SocketChannel socket) throws IOException {
-    listener.handOver(socket);
+    Objects.requireNonNull(listener).handOver(socket);
   }
 
   /** Tomcat has no event for an accepted socket, so those that have never spoken are looked for. */
   @Override
   protected CompletableFuture<?> closeListener() {
+    if (listener == null) {
+      closingPort = true;
+      try {
+        protocol.closeServerSocketGraceful();
+      } finally {
+        closingPort = false;
+      }
+    }
     endpoint.getConnections().forEach(this::connectionOf);
     return CompletableFuture.completedFuture(null);
   }
 
   @Override
   TomcatConnection connectionOf(@Nullable AbstractProcessor processor) {
-    SocketWrapperBase<NioChannel> socket =
-        processor == null ? null : TomcatInternals.PROCESSOR_SOCKET.get(processor);
+    if (processor == null
+        || (!(processor instanceof Http11Processor) && use(TomcatInternals.Http2.FOUND) == null)) {
+      return super.connectionOf(processor);
+    }
+    SocketWrapperBase<NioChannel> socket = PrivateMembers.read(sockets.ofProcessor(), processor);
     return socket == null ? super.connectionOf(processor) : connectionOf(socket);
   }
 
@@ -129,9 +158,12 @@ final class NioConnector extends TomcatConnector implements Handler<NioChannel> 
     return tomcat.getGlobal();
   }
 
+  /** The close of the port would send Tomcat's own GOAWAYs, which refuse the last requests. */
   @Override
   public void pause() {
-    tomcat.pause();
+    if (!closingPort) {
+      tomcat.pause();
+    }
   }
 
   @Override

@@ -1,5 +1,6 @@
 package io.gracefulexit.tomcat;
 
+import io.gracefulexit.host.PrivateMembers;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Objects;
@@ -17,13 +18,18 @@ import org.jspecify.annotations.Nullable;
  * unwrapped and sendfile keeps working. On HTTP/1 one hook serves all requests of its processor.
  */
 final class ProcessorHook implements ActionHook, OutputBuffer {
+  private static final TomcatInternals.@Nullable Hooks HOOKS =
+      TomcatInternals.Hooks.FOUND.find().orElse(null);
+
   final AbstractProcessor processor;
+  final boolean isHttp2;
   final OutputBuffer output;
   private final Request request;
   private final Response response;
 
-  private ProcessorHook(AbstractProcessor processor, Request request, Response response) {
-    OutputBuffer present = TomcatInternals.RESPONSE_OUTPUT.get(response);
+  private ProcessorHook(
+      AbstractProcessor processor, OutputBuffer present, Request request, Response response) {
+    this.isHttp2 = TomcatInternals.isOfHttp2(processor);
     this.processor = processor;
     this.output = present instanceof ProcessorHook earlier ? earlier.output : present;
     this.request = request;
@@ -32,14 +38,17 @@ final class ProcessorHook implements ActionHook, OutputBuffer {
 
   /** Returns the hook of the response, which it puts in place if need be, or null if it can't. */
   static @Nullable ProcessorHook of(Request request, Response response) {
-    Object present =
-        TomcatInternals.MISSING == null ? TomcatInternals.RESPONSE_HOOK.get(response) : null;
+    if (HOOKS == null) {
+      return null;
+    }
+    Object present = PrivateMembers.read(HOOKS.ofResponse(), response);
     if (!(present instanceof AbstractProcessor processor)) {
       return present instanceof ProcessorHook installed ? installed : null;
     }
-    ProcessorHook hook = new ProcessorHook(processor, request, response);
-    TomcatInternals.REQUEST_HOOK.set(request, hook);
-    TomcatInternals.RESPONSE_HOOK.set(response, hook);
+    OutputBuffer output = PrivateMembers.read(HOOKS.output(), response);
+    ProcessorHook hook = new ProcessorHook(processor, output, request, response);
+    PrivateMembers.write(HOOKS.ofRequest(), request, hook);
+    PrivateMembers.write(HOOKS.ofResponse(), response, hook);
     response.setOutputBuffer(hook);
     return hook;
   }

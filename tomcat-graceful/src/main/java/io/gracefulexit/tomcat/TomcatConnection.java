@@ -81,9 +81,19 @@ final class TomcatConnection extends TrackedConnection {
     TomcatWebSocket opening = webSocket;
     if (opening != null && !opening.opened()) {
       webSocket = null;
-    } else if (handler != null && TomcatInternals.STREAM_COUNT.isIn(handler)) {
-      http2(handler);
+    } else if (handler != null && TomcatInternals.isOfHttp2(handler)) {
+      TomcatInternals.Http2 members = owner.use(TomcatInternals.Http2.FOUND);
+      if (members != null) {
+        http2(members, handler);
+      } else {
+        leaveToTomcat();
+      }
     }
+  }
+
+  /** The drain can't follow the socket's new protocol, and would take the socket for idle. */
+  private void leaveToTomcat() {
+    closed();
   }
 
   private @Nullable Object currentProcessor() {
@@ -91,12 +101,12 @@ final class TomcatConnection extends TrackedConnection {
   }
 
   /** Returns the connection's HTTP/2 session, or null if its socket is not tracked. */
-  @Nullable TomcatHttp2Session http2(Object handler) {
+  @Nullable TomcatHttp2Session http2(TomcatInternals.Http2 members, Object handler) {
     if (session == null && socket != null) {
       synchronized (this) {
         if (session == null) {
           TomcatHttp2Session made =
-              new TomcatHttp2Session(handler, owner.writers(), this::clientIsLeaving);
+              new TomcatHttp2Session(members, handler, owner, this::clientIsLeaving);
           session = made;
           speaks(made);
         }
@@ -107,12 +117,17 @@ final class TomcatConnection extends TrackedConnection {
 
   /** A 101 is being committed. For a WebSocket, {@code onOpen} follows in the same event. */
   void upgrades(Object handler, String path) {
-    if (socket != null
-        && webSocket == null
-        && TomcatInternals.WEB_SOCKET_SESSION.isIn(handler)
-        && owner.retain()) {
+    if (socket == null || webSocket != null || !TomcatInternals.isWebSocket(handler)) {
+      return;
+    }
+    TomcatInternals.WebSocket members = owner.use(TomcatInternals.WebSocket.FOUND);
+    if (members == null) {
+      leaveToTomcat();
+    } else if (owner.retain()) {
       webSocket =
-          owner.webSockets().add(tracked -> new TomcatWebSocket(this, tracked, handler, path));
+          owner
+              .webSockets()
+              .add(tracked -> new TomcatWebSocket(this, tracked, members, handler, path));
     }
   }
 

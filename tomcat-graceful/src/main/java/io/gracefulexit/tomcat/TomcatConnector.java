@@ -4,6 +4,7 @@ import io.gracefulexit.connection.TrackedConnector;
 import io.gracefulexit.delivery.Deliveries;
 import io.gracefulexit.execution.ElasticPool;
 import io.gracefulexit.host.Attachment;
+import io.gracefulexit.host.Capability;
 import io.gracefulexit.server.ServerHost;
 import java.time.Duration;
 import java.util.Objects;
@@ -37,35 +38,40 @@ class TomcatConnector extends TrackedConnector {
     return Integer.toString(connector.getPortWithOffset());
   }
 
-  private static boolean canDrainFully(Connector connector) {
-    return connector.getProtocolHandler() instanceof Http11NioProtocol
-        && TomcatInternals.MISSING == null;
-  }
-
   /** Tomcat's own graceful close does nothing to a port that was bound before the start. */
   static void beforeInit(Connector connector) {
-    if (!canDrainFully(connector)) {
+    if (!(connector.getProtocolHandler() instanceof Http11NioProtocol)
+        || TomcatInternals.Hooks.FOUND.find().isEmpty()
+        || TomcatInternals.Sockets.FOUND.find().isEmpty()
+        || TomcatInternals.Port.FOUND.find().isEmpty()) {
       connector.setProperty("bindOnInit", "false");
     }
   }
 
   static TomcatConnector watch(Connector connector, Attachment attachment) {
-    TomcatConnector tracked;
-    if (canDrainFully(connector)) {
-      tracked = NioConnector.watchSockets(connector, attachment);
-    } else {
-      tracked = new TomcatConnector(connector, attachment);
+    // A socket is tracked through its requests, which only the hooks can trace to it.
+    TomcatInternals.Sockets sockets =
+        TomcatInternals.Hooks.FOUND.findOrWarn(attachment::warn).isEmpty()
+            ? null
+            : TomcatInternals.Sockets.FOUND.findOrWarn(attachment::warn).orElse(null);
+    boolean stock = connector.getProtocolHandler() instanceof Http11NioProtocol;
+    if (!stock) {
       attachment.warn(
           connector
-              + " can't be drained fully, as "
-              + (TomcatInternals.MISSING == null
-                  ? "it is not HTTP on NIO"
-                  : "Tomcat hides " + TomcatInternals.MISSING)
-              + ". Its requests will finish, and the rest is left to Tomcat.");
+              + " can't be drained fully, as it is not HTTP on NIO. Its requests will finish, and the rest is left to Tomcat.");
     }
+    TomcatConnector tracked =
+        stock && sockets != null
+            ? NioConnector.watchSockets(connector, attachment, sockets)
+            : new TomcatConnector(connector, attachment);
     tracked.add(tracked.withoutSocket);
     DrainAdapter.of(tracked.protocol).reportTo(tracked);
     return tracked;
+  }
+
+  /** Returns null if the capability is off. The first such call warns. */
+  final <T> @Nullable T use(Capability<T> capability) {
+    return capability.findOrWarn(attachment()::warn).orElse(null);
   }
 
   /** The drain is over, and Tomcat is about to stop the connector. */

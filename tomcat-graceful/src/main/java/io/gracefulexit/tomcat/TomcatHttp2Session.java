@@ -1,10 +1,10 @@
 package io.gracefulexit.tomcat;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.gracefulexit.connection.Http2Session;
+import io.gracefulexit.host.PrivateMembers;
 import java.io.IOException;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Executor;
-import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -12,24 +12,32 @@ import org.jspecify.annotations.Nullable;
  * bring the last, and would not be served.
  */
 final class TomcatHttp2Session implements Http2Session {
+  private final TomcatInternals.Http2 members;
   private final Object handler;
-  private final Executor writers;
+  private final TomcatConnector connector;
   private final Runnable clientIsLeaving;
 
-  // This object's lock guards the fields from here on.
   /**
-   * Completes when the frames so far are out. Tomcat's write blocks, so it runs on the executor.
+   * Completes when the frames so far are out. Tomcat's write blocks, so it runs on another thread.
    */
+  @GuardedBy("this")
   private CompletableFuture<?> written = CompletableFuture.completedFuture(null);
 
+  @GuardedBy("this")
   private boolean firstSent;
 
   /** The stream that the last GOAWAY names, or null before that frame. */
+  @GuardedBy("this")
   private @Nullable Integer lastServed;
 
-  TomcatHttp2Session(Object handler, Executor writers, Runnable clientIsLeaving) {
+  TomcatHttp2Session(
+      TomcatInternals.Http2 members,
+      Object handler,
+      TomcatConnector connector,
+      Runnable clientIsLeaving) {
+    this.members = members;
     this.handler = handler;
-    this.writers = writers;
+    this.connector = connector;
     this.clientIsLeaving = clientIsLeaving;
   }
 
@@ -47,17 +55,9 @@ final class TomcatHttp2Session implements Http2Session {
    * close the connection at that frame, so the frame is kept from it.
    */
   private void outliveTheClientsGoAway() {
-    Object parser = TomcatInternals.FRAME_PARSER.get(handler);
-    if (parser != null) {
-      TomcatInternals.PARSED_FRAMES.intercept(
-          parser,
-          (method, arguments) -> {
-            boolean orderly = method.equals("goaway") && arguments[1].equals(0L);
-            if (orderly) {
-              clientIsLeaving.run();
-            }
-            return orderly;
-          });
+    TomcatInternals.ParsedFrames frames = connector.use(TomcatInternals.ParsedFrames.FOUND);
+    if (frames != null) {
+      frames.divertGoAway(handler, clientIsLeaving);
     }
   }
 
@@ -66,25 +66,26 @@ final class TomcatHttp2Session implements Http2Session {
     if (lastServed != null) {
       return false;
     }
-    int last = TomcatInternals.LAST_STREAM_ID.get(handler);
+    int last = PrivateMembers.read(members.lastStream(), handler);
     lastServed = last;
     sendFirstGoAway();
     send(last);
-    written.thenRunAsync(whenSent, writers);
+    written.thenRunAsync(whenSent, connector.writers());
     return true;
   }
 
+  @GuardedBy("this")
   private void send(int lastStream) {
     written =
         written.thenRunAsync(
             () -> {
               try {
-                TomcatInternals.SEND_GOAWAY.call(handler, lastStream, 0L, null);
+                members.sendGoAway(handler, lastStream);
               } catch (IOException clientHasLeft) {
                 // Tomcat's reader meets the same failure, and closes the connection.
               }
             },
-            writers);
+            connector.writers());
   }
 
   @Override
@@ -99,8 +100,7 @@ final class TomcatHttp2Session implements Http2Session {
 
   @Override
   public boolean hasStreams() {
-    AtomicInteger open = TomcatInternals.STREAM_COUNT.get(handler);
-    return open.get() > 0;
+    return members.hasStreams(handler);
   }
 
   /** Tomcat leaves a connection open after its last stream, so there is nothing to hold. */

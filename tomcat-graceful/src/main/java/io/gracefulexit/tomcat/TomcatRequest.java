@@ -9,6 +9,7 @@ import io.gracefulexit.eventstream.EventStream;
 import io.gracefulexit.eventstream.StreamKind;
 import io.gracefulexit.eventstream.SubscriptionPaths;
 import io.gracefulexit.host.Admission;
+import io.gracefulexit.host.PrivateMembers;
 import io.gracefulexit.options.Options;
 import jakarta.servlet.RequestDispatcher;
 import java.io.IOException;
@@ -97,9 +98,11 @@ final class TomcatRequest implements TrackedRequest {
         new TomcatRequest(
             connector.connectionOf(hook == null ? null : hook.processor), request, hook);
     request.setNote(NOTE, tracked);
+    TomcatInternals.Http2 members = tracked.http2Members();
     TomcatHttp2Session http2 =
-        hook != null && tracked.isHttp2()
-            ? tracked.connection.http2(TomcatInternals.STREAM_SESSION.get(hook.processor))
+        hook != null && members != null
+            ? tracked.connection.http2(
+                members, PrivateMembers.read(members.session(), hook.processor))
             : null;
     if (!tracked.connection.isOutputShut()
         && (http2 == null || http2.mayServe(tracked.streamId()))) {
@@ -144,7 +147,11 @@ final class TomcatRequest implements TrackedRequest {
   }
 
   private boolean isHttp2() {
-    return hook != null && TomcatInternals.STREAM.isIn(hook.processor);
+    return hook != null && hook.isHttp2;
+  }
+
+  private TomcatInternals.@Nullable Http2 http2Members() {
+    return isHttp2() ? connection.owner.use(TomcatInternals.Http2.FOUND) : null;
   }
 
   private int streamId() {
@@ -155,16 +162,17 @@ final class TomcatRequest implements TrackedRequest {
   void refuse() {
     // Tomcat would otherwise send a head, with the status 200, before it resets the stream.
     request.getResponse().setCommitted(true);
-    resetStream("REFUSED_STREAM", false);
+    resetStream(true);
     request
         .getResponse()
         .action(ActionCode.CLOSE_NOW, new IOException("The server is shutting down"));
   }
 
-  private void resetStream(String error, boolean atOnce) {
+  private void resetStream(boolean neverRan) {
+    TomcatInternals.Http2 members = http2Members();
     try {
-      if (hook != null && isHttp2()) {
-        TomcatInternals.failStream(hook.processor, error, atOnce);
+      if (hook != null && members != null) {
+        members.reset(hook.processor, neverRan);
       }
     } catch (IOException clientHasLeft) {
       // Then the stream has ended anyway.
@@ -484,7 +492,7 @@ final class TomcatRequest implements TrackedRequest {
     if (!isHttp2()) {
       connection.close();
     } else if (!hasWholeResponse) {
-      resetStream("CANCEL", true);
+      resetStream(false);
     }
   }
 

@@ -2,6 +2,7 @@ package io.gracefulexit.tomcat;
 
 import io.gracefulexit.connection.TrackedConnection;
 import io.gracefulexit.host.Admission;
+import io.gracefulexit.host.PrivateMembers;
 import io.gracefulexit.websocket.RunningCallback;
 import io.gracefulexit.websocket.TrackedWebSocket;
 import io.gracefulexit.websocket.Transport;
@@ -36,6 +37,8 @@ final class TomcatWebSocket implements Transport {
 
   private final TomcatConnection connection;
   private final TrackedWebSocket tracked;
+  private final TomcatInternals.WebSocket members;
+  private final TomcatInternals.@Nullable MessageParts parts;
   private final Object handler;
   private final String path;
   private final RunningCallback opening;
@@ -54,7 +57,13 @@ final class TomcatWebSocket implements Transport {
   private record CloseFrame(int code, Runnable sent, long lastWrite) {}
 
   TomcatWebSocket(
-      TomcatConnection connection, TrackedWebSocket tracked, Object handler, String path) {
+      TomcatConnection connection,
+      TrackedWebSocket tracked,
+      TomcatInternals.WebSocket members,
+      Object handler,
+      String path) {
+    this.members = members;
+    this.parts = connection.owner.use(TomcatInternals.MessageParts.FOUND);
     this.connection = connection;
     this.tracked = tracked;
     this.handler = handler;
@@ -104,21 +113,12 @@ final class TomcatWebSocket implements Transport {
 
   private boolean isMidMessage() {
     WsSession open = session();
-    Object reader =
-        open != null && TomcatInternals.FRAME_READER.isPresent()
-            ? TomcatInternals.FRAME_READER.get(open)
-            : null;
-    if (reader == null) {
-      return false;
-    }
-    long read = TomcatInternals.FRAME_BYTES_READ.getOr(reader, 0L);
-    return TomcatInternals.AWAITS_FRAME.getOr(reader, false)
-        || (read > 0 && read < TomcatInternals.FRAME_LENGTH.getOr(reader, 0L));
+    return open != null && parts != null && parts.isMidMessage(open);
   }
 
   /** Returns null until Tomcat has begun to open the socket. */
   private @Nullable WsSession session() {
-    return TomcatInternals.WEB_SOCKET_SESSION.get(handler);
+    return PrivateMembers.read(members.session(), handler);
   }
 
   void disconnected() {

@@ -1,6 +1,6 @@
 package io.gracefulexit.servlet.websocket;
 
-import java.lang.reflect.Field;
+import io.gracefulexit.host.PrivateMembers;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
@@ -11,21 +11,26 @@ import org.jspecify.annotations.Nullable;
 final class Reflection {
   private Reflection() {}
 
-  /** Finds a field of the class or of a superclass, and makes the field accessible. */
-  static Field field(Class<?> type, String name) throws NoSuchFieldException {
-    for (Class<?> each = type; each != null; each = each.getSuperclass()) {
-      for (Field field : each.getDeclaredFields()) {
-        if (field.getName().equals(name)) {
-          field.setAccessible(true);
-          return field;
-        }
-      }
-    }
-    throw new NoSuchFieldException(type.getName() + "." + name);
+  /** Reads a private field. */
+  static Object read(Object owner, String name) throws ReflectiveOperationException {
+    return PrivateMembers.field(owner.getClass(), name).get(owner);
   }
 
-  static Object read(Object owner, String name) throws ReflectiveOperationException {
-    return field(owner.getClass(), name).get(owner);
+  /** Calls a public getter. */
+  static Object get(Object owner, String name) throws ReflectiveOperationException {
+    return owner.getClass().getMethod(name).invoke(owner);
+  }
+
+  /** Calls a public method that returns nothing, and is known by its number of parameters. */
+  static void call(Object owner, String name, Object... arguments)
+      throws ReflectiveOperationException {
+    for (Method method : owner.getClass().getMethods()) {
+      if (method.getName().equals(name) && method.getParameterCount() == arguments.length) {
+        method.invoke(owner, arguments);
+        return;
+      }
+    }
+    throw new NoSuchMethodException(owner.getClass().getName() + "." + name + "()");
   }
 
   /** The proxy's class belongs to the interface's loader, and so keeps no application alive. */

@@ -1,5 +1,6 @@
 package io.gracefulexit.servlet.websocket;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.gracefulexit.websocket.RunningCallback;
 import io.gracefulexit.websocket.TrackedWebSocket;
 import jakarta.websocket.MessageHandler;
@@ -22,7 +23,10 @@ final class ThreadStacks {
   /** One look at all threads serves all the sessions that are polled together. */
   private static final long FRESH_NANOS = Duration.ofMillis(50).toNanos();
 
+  @GuardedBy("this")
   private Map<String, Set<Thread>> threadsByClass = Map.of();
+
+  @GuardedBy("this")
   private long takenAt = System.nanoTime() - FRESH_NANOS;
 
   Hooks watch(TrackedWebSocket socket) {
@@ -51,8 +55,10 @@ final class ThreadStacks {
     private final TrackedWebSocket socket;
 
     /** These are remembered, because a closed session may refuse to list its handlers. */
+    @GuardedBy("this")
     private final Set<String> handlerClasses = new HashSet<>();
 
+    @GuardedBy("this")
     private final Map<Thread, RunningCallback> running = new HashMap<>();
 
     Watch(TrackedWebSocket socket) {
@@ -83,7 +89,9 @@ final class ThreadStacks {
         }
         handlerClasses.forEach(name -> busy.addAll(inOnMessageOf(name)));
       }
-      busy.forEach(thread -> running.computeIfAbsent(thread, socket::beginCallback));
+      for (Thread thread : busy) {
+        running.computeIfAbsent(thread, socket::beginCallback);
+      }
       Map<Thread, RunningCallback> over = new HashMap<>(running);
       over.keySet().removeAll(busy);
       running.keySet().retainAll(busy);

@@ -1,5 +1,6 @@
 package io.gracefulexit.servlet.websocket;
 
+import io.gracefulexit.host.PrivateMembers;
 import io.gracefulexit.websocket.TrackedWebSocket;
 import jakarta.websocket.Endpoint;
 import jakarta.websocket.MessageHandler;
@@ -14,6 +15,9 @@ import org.jspecify.annotations.Nullable;
  * Tomcat's frame reader copies the session's handler as a message begins, and then asks its
  * transformation for the payload. A proxy of the transformation wraps that copy. So a handler is
  * followed whenever it was added, and the session still lists and removes the application's own.
+ *
+ * <p>Two final fields are written. The only fields on a message's way that are not final are the
+ * session's handlers, and an application could no longer remove a handler that was wrapped there.
  */
 final class TomcatHooks {
   private final Object reader;
@@ -26,7 +30,7 @@ final class TomcatHooks {
   private TomcatHooks(Object reader, String field, Class<?> sizeLimited, TrackedWebSocket socket)
       throws NoSuchFieldException {
     this.reader = reader;
-    this.copy = Reflection.field(reader.getClass(), field);
+    this.copy = PrivateMembers.writableField(reader.getClass(), field);
     this.sizeLimited = sizeLimited;
     this.socket = socket;
   }
@@ -41,9 +45,9 @@ final class TomcatHooks {
     Object reader = Reflection.read(session, "wsFrame");
     TomcatHooks text = new TomcatHooks(reader, "textMsgHandler", sizeLimited, socket);
     TomcatHooks binary = new TomcatHooks(reader, "binaryMsgHandler", sizeLimited, socket);
-    Field transformationField = Reflection.field(reader.getClass(), "transformation");
+    Field transformationField = PrivateMembers.finalField(reader.getClass(), "transformation");
     Object transformation = transformationField.get(reader);
-    Field endpointField = Reflection.field(type, "localEndpoint");
+    Field endpointField = PrivateMembers.finalField(type, "localEndpoint");
     Endpoint endpoint = (Endpoint) endpointField.get(session);
     Runnable afterClose =
         () -> {

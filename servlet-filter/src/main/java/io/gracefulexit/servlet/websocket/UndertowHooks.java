@@ -1,5 +1,6 @@
 package io.gracefulexit.servlet.websocket;
 
+import io.gracefulexit.host.PrivateMembers;
 import io.gracefulexit.websocket.TrackedWebSocket;
 import jakarta.websocket.Endpoint;
 import jakarta.websocket.MessageHandler;
@@ -15,6 +16,9 @@ import org.jspecify.annotations.Nullable;
  * Undertow looks each message's handler up in a map, which is replaced here. It runs callbacks on
  * the I/O thread, or with {@code dispatchToWorker} on an ordered executor, and releases the
  * endpoint after the last of them.
+ *
+ * <p>Three final fields are written, since Undertow keeps all of these in final fields. A change to
+ * the map's entries alone would miss the handlers that are added later.
  */
 final class UndertowHooks implements Hooks {
   private final boolean onWorker;
@@ -27,9 +31,9 @@ final class UndertowHooks implements Hooks {
   static Hooks install(Session session, TrackedWebSocket socket)
       throws ReflectiveOperationException {
     Object frames = Reflection.read(session, "frameHandler");
-    Field handlersField = Reflection.field(frames.getClass(), "handlers");
-    Field executorField = Reflection.field(frames.getClass(), "executor");
-    Field handleField = Reflection.field(session.getClass(), "endpoint");
+    Field handlersField = PrivateMembers.finalField(frames.getClass(), "handlers");
+    Field executorField = PrivateMembers.finalField(frames.getClass(), "executor");
+    Field handleField = PrivateMembers.finalField(session.getClass(), "endpoint");
     Executor executor = (Executor) executorField.get(frames);
     Object handle = handleField.get(session);
     Endpoint endpoint =
@@ -96,7 +100,7 @@ final class UndertowHooks implements Hooks {
               frameHandler.getName() + "$HandlerWrapper", false, frameHandler.getClassLoader());
       Class<?>[] types = new Class<?>[PARTS.length];
       for (int i = 0; i < PARTS.length; i++) {
-        fields[i] = Reflection.field(entry, PARTS[i]);
+        fields[i] = PrivateMembers.field(entry, PARTS[i]);
         types[i] = fields[i].getType();
       }
       constructor = entry.getDeclaredConstructor(types);

@@ -116,6 +116,16 @@ public final class WebSocketSessions {
     closers.shutdown();
   }
 
+  /**
+   * The {@code onOpen} that hands a session over began before any hook was in place. An annotated
+   * method may have any name, but containers call it from a method of their own with this name.
+   */
+  private static void reportOnOpen(TrackedWebSocket socket) {
+    StackWalker.getInstance()
+        .walk(frames -> frames.filter(frame -> frame.getMethodName().equals("onOpen")).findFirst())
+        .ifPresent(frame -> socket.beginUntilReturnFrom(frame.getClassName(), "onOpen"));
+  }
+
   private Hooks install(Session session, TrackedWebSocket socket) {
     String type = session.getClass().getName();
     String reason = "the container is unknown";
@@ -145,7 +155,6 @@ public final class WebSocketSessions {
   private final class SessionTransport extends WeakReference<Session> implements Transport {
     private final TrackedWebSocket socket;
     private final String path;
-    private final @Nullable RunningOnOpen onOpen;
     private final Hooks hooks;
 
     SessionTransport(Session session, TrackedWebSocket socket) {
@@ -153,7 +162,7 @@ public final class WebSocketSessions {
       this.socket = socket;
       URI uri = session.getRequestURI();
       this.path = uri == null ? "" : Objects.requireNonNullElse(uri.getRawPath(), "");
-      this.onOpen = RunningOnOpen.onThisThread(socket);
+      reportOnOpen(socket);
       this.hooks = install(session, socket);
       if (!session.isOpen()) {
         // The session may have closed before the hooks were in place.
@@ -228,9 +237,6 @@ public final class WebSocketSessions {
     @Override
     public void poll() {
       Session session = get();
-      if (onOpen != null) {
-        onOpen.poll(session == null);
-      }
       hooks.poll(session);
       if (session == null) {
         socket.closed();
