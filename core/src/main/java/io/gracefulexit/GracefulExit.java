@@ -13,6 +13,8 @@ import java.util.function.Consumer;
  *
  * <p>Every method may be called from any thread. Only this library implements the interface, and
  * later releases may add to it.
+ *
+ * @since 1.0.0
  */
 public interface GracefulExit extends AutoCloseable {
   /** The servlet context attribute under which an application finds its instance. */
@@ -121,6 +123,7 @@ public interface GracefulExit extends AutoCloseable {
    *
    * @param name what the log and the report call the framework
    * @throws IllegalStateException if the drain has begun, or the instance has such a stop already
+   * @since 1.1.0
    */
   default GracefulExit stopWith(String name, AutoCloseable stop) {
     // An application's own implementation, such as a test double, may be older than this method.

@@ -16,6 +16,8 @@ import java.util.function.Consumer;
  * Collects the options of a {@link GracefulExit}. A system property ({@code
  * gracefulExit.suicideTimeout}) or an environment variable ({@code GRACEFUL_EXIT_SUICIDE_TIMEOUT})
  * overrides what is set here. Not thread-safe.
+ *
+ * @since 1.0.0
  */
 public final class GracefulExitBuilder {
   private final Map<String, Object> values = new LinkedHashMap<>();
@@ -142,6 +144,8 @@ public final class GracefulExitBuilder {
   /**
    * How long an event stream must have sent no event before the drain ends it. A stream that keeps
    * sending is ended this long after the trigger. Zero ends it at once. Default 5 s.
+   *
+   * @since 1.1.0
    */
   public GracefulExitBuilder eventStreamGrace(Duration value) {
     return set(Option.EVENT_STREAM_GRACE, value);

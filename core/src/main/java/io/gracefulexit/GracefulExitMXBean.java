@@ -1,6 +1,10 @@
 package io.gracefulexit;
 
-/** The process's drain in JMX, under the name {@code io.gracefulexit:type=GracefulExit}. */
+/**
+ * The process's drain in JMX, under the name {@code io.gracefulexit:type=GracefulExit}.
+ *
+ * @since 1.0.0
+ */
 public interface GracefulExitMXBean {
   /** Returns the name of the current {@link Phase}. */
   String getPhase();

@@ -6,6 +6,8 @@ import java.util.concurrent.CompletionStage;
  * A server of another kind, such as gRPC or a queue consumer, that drains beside the HTTP server.
  * Each method is called once per drain, on a thread of its own, and may block. A failure of either
  * makes the exit code 1.
+ *
+ * @since 1.0.0
  */
 @FunctionalInterface
 public interface Participant {

@@ -1,6 +1,10 @@
 package io.gracefulexit;
 
-/** Where a drain stands. Phases only move forward, until what was stopped is started again. */
+/**
+ * Where a drain stands. Phases only move forward, until what was stopped is started again.
+ *
+ * @since 1.0.0
+ */
 public enum Phase {
   /** Requests are tracked, nothing else. */
   SERVING,

@@ -8,6 +8,7 @@ import java.util.Map;
  * @param status 300 to 599, since a rejection must never look like a success
  * @param headers its headers; those about framing and the connection are left to the container
  * @param body sent as UTF-8
+ * @since 1.0.0
  */
 public record Rejection(int status, Map<String, String> headers, String body) {
   /**

@@ -5,6 +5,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * Builds the response to a rejected request. It is called on the container's threads, many at once,
  * and must not block. If it throws, the default rejection is sent.
+ *
+ * @since 1.0.0
  */
 @FunctionalInterface
 public interface RejectionHandler {

@@ -128,6 +128,7 @@ public record Report(
    *
    * @param eventStreams the event streams that it ended between two events
    * @param webSockets the WebSockets that it sent a close frame
+   * @since 1.1.0
    */
   public record Ended(long eventStreams, long webSockets) {}
 

@@ -1,5 +1,6 @@
 package io.gracefulexit.admin;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.gracefulexit.execution.DaemonThreads;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -23,9 +24,11 @@ final class Callers implements Executor {
   private final ScheduledThreadPoolExecutor timer = new ScheduledThreadPoolExecutor(1, THREADS);
 
   /** Requests under the time limit, oldest first. */
+  @GuardedBy("this")
   private final Map<Thread, Future<?>> timed = new LinkedHashMap<>();
 
   /** Requests that have asked for the drain or a standby, and whether each waits for the work. */
+  @GuardedBy("this")
   private final Map<Thread, Boolean> owed = new LinkedHashMap<>();
 
   Callers() {
@@ -93,6 +96,7 @@ final class Callers implements Executor {
     notifyAll();
   }
 
+  @GuardedBy("this")
   private void untime(Thread thread) {
     Future<?> limit = timed.remove(thread);
     if (limit != null) {

@@ -1,5 +1,6 @@
 package io.gracefulexit.application;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.gracefulexit.Hold;
 import io.gracefulexit.Report.Step;
 import io.gracefulexit.execution.Platform;
@@ -19,11 +20,22 @@ public final class Holds {
   private static final int MOST_REMEMBERED = 100;
 
   private final Platform platform;
+
+  @GuardedBy("this")
   private final Set<Token> held = new LinkedHashSet<>();
+
+  @GuardedBy("this")
   private final List<Step> released = new ArrayList<>();
+
   private final CompletableFuture<Void> noneLeft = new CompletableFuture<>();
+
+  @GuardedBy("this")
   private boolean remembering;
+
+  @GuardedBy("this")
   private boolean awaited;
+
+  @GuardedBy("this")
   private boolean closed;
 
   public Holds(Platform platform) {

@@ -1,5 +1,6 @@
 package io.gracefulexit.application;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.gracefulexit.execution.Steps;
 import io.gracefulexit.resources.ResourceEvent;
 import io.gracefulexit.resources.ResourceEvent.Kind;
@@ -18,8 +19,13 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ManagedResources {
   private final List<Resources> groups = new CopyOnWriteArrayList<>();
+
+  @GuardedBy("this")
   private final List<UnderWay> underWay = new ArrayList<>();
+
+  @GuardedBy("this")
   private @Nullable Steps steps;
+
   private final AtomicInteger failuresNamed = new AtomicInteger();
 
   private record UnderWay(Resources group, String name, boolean stop, Steps.@Nullable Entry step) {}
@@ -34,7 +40,10 @@ public final class ManagedResources {
   /** Sets where stops are recorded. Between drains it is null, and nothing is recorded. */
   public synchronized void recordIn(@Nullable Steps cleanup) {
     steps = cleanup;
-    underWay.replaceAll(each -> begin(each.group, each.name, each.stop));
+    for (int i = 0; i < underWay.size(); i++) {
+      UnderWay each = underWay.get(i);
+      underWay.set(i, begin(each.group, each.name, each.stop));
+    }
   }
 
   /** Closes the groups one by one, from the last. The future never fails. */
@@ -82,6 +91,7 @@ public final class ManagedResources {
     }
   }
 
+  @GuardedBy("this")
   private UnderWay begin(Resources group, String name, boolean stop) {
     Steps.Entry step = null;
     if (steps != null) {

@@ -1,5 +1,6 @@
 package io.gracefulexit.application;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.gracefulexit.Phase;
 import io.gracefulexit.execution.Log;
 import io.gracefulexit.execution.Platform;
@@ -16,8 +17,13 @@ import org.jspecify.annotations.Nullable;
 public final class PhaseListeners {
   private final Platform platform;
   private final Log log;
+
+  @GuardedBy("this")
   private final Map<Consumer<Phase>, @Nullable ClassLoader> loaders = new LinkedHashMap<>();
+
   private volatile SerialExecutor caller;
+
+  @GuardedBy("this")
   private Phase told = Phase.SERVING;
 
   PhaseListeners(Platform platform, Log log) {

@@ -2,6 +2,7 @@ package io.gracefulexit.resources;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import java.lang.System.Logger.Level;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -23,7 +24,11 @@ final class Group extends Node {
 
   private final ExitRequests exitRequests = new ExitRequests(lifecycle);
   private final boolean together;
+
+  @GuardedBy("this")
   private final Set<Node> members = new LinkedHashSet<>();
+
+  @GuardedBy("this")
   private final Set<String> names = new HashSet<>();
 
   Group(boolean together) {

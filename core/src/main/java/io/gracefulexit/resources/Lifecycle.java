@@ -1,5 +1,6 @@
 package io.gracefulexit.resources;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import java.lang.System.Logger.Level;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
@@ -18,9 +19,13 @@ final class Lifecycle {
    * asked for. An operation starts nothing once the run that it was queued in is over, even if
    * another run has begun.
    */
+  @GuardedBy("this")
   private CompletableFuture<Boolean> run = CompletableFuture.completedFuture(true);
 
+  @GuardedBy("this")
   private @Nullable Worker last;
+
+  @GuardedBy("this")
   private @Nullable CompletableFuture<Boolean> runWithRestartQueued;
 
   Lifecycle(Group root) {

@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
  * it, and no method blocks.
  *
  * @param <T> what the start function returns
+ * @since 1.0.0
  */
 public final class Resource<T extends @Nullable Object> implements Supplier<T> {
   final Leaf<T> leaf;

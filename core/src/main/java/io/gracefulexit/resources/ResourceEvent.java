@@ -11,6 +11,7 @@ import org.jspecify.annotations.Nullable;
  * @param duration how long the start or stop took; zero for {@code STARTING} and {@code STOPPING}
  * @param failure for the two failed kinds, what was thrown, or a {@link
  *     java.util.concurrent.TimeoutException} with the stack of the thread that was late
+ * @since 1.0.0
  */
 public record ResourceEvent(
     String name, Kind kind, Duration duration, @Nullable Throwable failure) {

@@ -6,6 +6,8 @@ import java.util.stream.Collectors;
 /**
  * Resources failed to start or stop. The message names each. The first failure is the cause, and
  * the others are suppressed exceptions.
+ *
+ * @since 1.0.0
  */
 public final class ResourceException extends RuntimeException {
   private static final long serialVersionUID = 1L;

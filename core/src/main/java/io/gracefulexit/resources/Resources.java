@@ -21,6 +21,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A name must be unique in its group, not blank, and free of slashes and control characters; the
  * {@code add} methods throw {@link IllegalArgumentException} for any other.
+ *
+ * @since 1.0.0
  */
 public final class Resources implements AutoCloseable {
   private final Group group;

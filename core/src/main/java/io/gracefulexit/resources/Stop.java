@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
  * which is interrupted if the resource's timeout passes.
  *
  * @param <T> what the start function returned
+ * @since 1.0.0
  */
 @FunctionalInterface
 public interface Stop<T extends @Nullable Object> {

@@ -6,7 +6,11 @@ import io.gracefulexit.process.Jvm;
 import java.util.Map;
 import org.eclipse.jetty.server.Server;
 
-/** Installs graceful-exit on a Jetty server. It works on the server's own connectors. */
+/**
+ * Installs graceful-exit on a Jetty server. It works on the server's own connectors.
+ *
+ * @since 1.0.0
+ */
 public final class JettyGracefulExit {
   private JettyGracefulExit() {}
 

@@ -23,6 +23,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>It tracks a request from its {@code REQUEST} dispatch to its end, whichever other dispatcher
  * types it is mapped to.
+ *
+ * @since 1.0.0
  */
 public final class GracefulExitFilter implements Filter {
   private final @Nullable Instance given;

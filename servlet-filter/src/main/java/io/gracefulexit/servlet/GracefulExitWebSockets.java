@@ -4,7 +4,11 @@ import io.gracefulexit.servlet.websocket.WebSocketSessions;
 import jakarta.websocket.Session;
 import java.util.Objects;
 
-/** Hands WebSockets to the drain. A filter can't reach them once their upgrade is done. */
+/**
+ * Hands WebSockets to the drain. A filter can't reach them once their upgrade is done.
+ *
+ * @since 1.0.0
+ */
 public final class GracefulExitWebSockets {
   private GracefulExitWebSockets() {}
 

@@ -16,6 +16,8 @@ import org.jspecify.annotations.Nullable;
  * Drains a standalone Tomcat. Declare it once in {@code server.xml}, as a {@code Listener} directly
  * inside {@code Server}. Its attributes are the options. Each application gets an instance of its
  * own, which ends when the application is undeployed. Only Tomcat calls the methods of this class.
+ *
+ * @since 1.1.0
  */
 public final class GracefulExitListener implements LifecycleListener, SetPropertiesRule.Listener {
   private final Map<String, String> options = new LinkedHashMap<>();

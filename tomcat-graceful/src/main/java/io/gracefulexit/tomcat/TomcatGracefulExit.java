@@ -4,7 +4,11 @@ import io.gracefulexit.GracefulExit;
 import io.gracefulexit.membership.Instance;
 import org.apache.catalina.Server;
 
-/** Installs graceful-exit on an embedded Tomcat. It works on the server's own connectors. */
+/**
+ * Installs graceful-exit on an embedded Tomcat. It works on the server's own connectors.
+ *
+ * @since 1.1.0
+ */
 public final class TomcatGracefulExit {
   private TomcatGracefulExit() {}
 
