@@ -97,8 +97,7 @@ final class NioConnector extends TomcatConnector implements Handler<NioChannel> 
 
   @Override
   TomcatConnection connectionOf(@Nullable AbstractProcessor processor) {
-    if (processor == null
-        || (!(processor instanceof Http11Processor) && use(TomcatInternals.Http2.FOUND) == null)) {
+    if (processor == null || !isTracked(processor)) {
       return super.connectionOf(processor);
     }
     SocketWrapperBase<NioChannel> socket = PrivateMembers.read(sockets.ofProcessor(), processor);
@@ -107,7 +106,15 @@ final class NioConnector extends TomcatConnector implements Handler<NioChannel> 
 
   /** Each tracked connection reports its own responses. */
   @Override
-  void commitsLarge(AbstractProcessor processor, boolean file) {}
+  void commitsLarge(AbstractProcessor processor, boolean file) {
+    if (!isTracked(processor)) {
+      super.commitsLarge(processor, file);
+    }
+  }
+
+  private boolean isTracked(AbstractProcessor processor) {
+    return processor instanceof Http11Processor || use(TomcatInternals.Http2.FOUND) != null;
+  }
 
   private TomcatConnection connectionOf(SocketWrapperBase<NioChannel> socket) {
     TomcatConnection known = connections.get(socket);

@@ -94,7 +94,7 @@ class TomcatConnector extends TrackedConnector {
    * @param file whether Tomcat will send its body from a file
    */
   void commitsLarge(AbstractProcessor processor, boolean file) {
-    UntrackedDelivery.report(processor, file, deliveries(), idleTimeout());
+    UntrackedDelivery.report(this, processor, file);
   }
 
   /** Runs a task that may block on a client, away from the timers and from Tomcat's own pool. */

@@ -1,8 +1,7 @@
 package io.gracefulexit.tomcat;
 
 import io.gracefulexit.delivery.Deliveries;
-import java.time.Duration;
-import java.util.concurrent.atomic.AtomicInteger;
+import io.gracefulexit.host.PrivateMembers;
 import java.util.concurrent.locks.ReentrantLock;
 import org.apache.coyote.AbstractProcessor;
 import org.apache.tomcat.util.net.Nio2Endpoint.Nio2SocketWrapper;
@@ -15,17 +14,20 @@ final class UntrackedDelivery {
   /**
    * @param file whether Tomcat will send the body from a file, after the request has ended
    */
-  static void report(
-      AbstractProcessor processor, boolean file, Deliveries deliveries, Duration idleTimeout) {
-    SocketWrapperBase<?> socket = TomcatInternals.PROCESSOR_SOCKET.get(processor);
+  static void report(TomcatConnector connector, AbstractProcessor processor, boolean file) {
+    TomcatInternals.Sockets sockets = connector.use(TomcatInternals.Sockets.FOUND);
+    SocketWrapperBase<?> socket =
+        sockets == null ? null : PrivateMembers.read(sockets.ofProcessor(), processor);
     if (socket == null) {
       return;
     }
-    deliveries.sent(socket.getLocalPort(), socket.getRemotePort(), idleTimeout);
-    if (file && TomcatInternals.STREAM.isIn(processor)) {
-      AtomicInteger streams =
-          TomcatInternals.STREAM_COUNT.get(TomcatInternals.STREAM_SESSION.get(processor));
-      deliveries.sending(socket, () -> !socket.isClosed() && streams.get() > 0);
+    Deliveries deliveries = connector.deliveries();
+    deliveries.sent(socket.getLocalPort(), socket.getRemotePort(), connector.idleTimeout());
+    TomcatInternals.Http2 http2 =
+        TomcatInternals.isOfHttp2(processor) ? connector.use(TomcatInternals.Http2.FOUND) : null;
+    if (file && http2 != null) {
+      Object session = PrivateMembers.read(http2.session(), processor);
+      deliveries.sending(socket, () -> !socket.isClosed() && http2.hasStreams(session));
     } else if (file && socket instanceof Nio2SocketWrapper nio2) {
       deliveries.sending(
           socket, () -> !nio2.isClosed() && (isInAnEvent(nio2) || nio2.getSendfileData() != null));
