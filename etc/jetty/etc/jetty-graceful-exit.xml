@@ -22,6 +22,8 @@
         <Put name="logger"><Property name="jetty.gracefulExit.logger" default=""/></Put>
         <Put name="lastRequestWindow"><Property name="jetty.gracefulExit.lastRequestWindow" default=""/></Put>
         <Put name="cleanupTimeout"><Property name="jetty.gracefulExit.cleanupTimeout" default=""/></Put>
+        <Put name="backgroundGrace"><Property name="jetty.gracefulExit.backgroundGrace" default=""/></Put>
+        <Put name="ignoreThreads"><Property name="jetty.gracefulExit.ignoreThreads" default=""/></Put>
         <Put name="disconnectWebSockets"><Property name="jetty.gracefulExit.disconnectWebSockets" default=""/></Put>
         <Put name="webSocketCloseCode"><Property name="jetty.gracefulExit.webSocketCloseCode" default=""/></Put>
         <Put name="endEventStreams"><Property name="jetty.gracefulExit.endEventStreams" default=""/></Put>

@@ -62,8 +62,14 @@ etc/jetty-graceful-exit.xml
 ## just in use stays open until 4 s after its last response.
 # jetty.gracefulExit.lastRequestWindow=1s
 
-## The bound on stopping the server, closing resources and the JVM's shutdown hooks.
+## The bound on the server's stop, resources and shutdown hooks. Unless it is set, they also get what is left of suicideTimeout.
 # jetty.gracefulExit.cleanupTimeout=10s
+
+## How long to wait for threads that are still in an application's own code. 0 turns that look off.
+# jetty.gracefulExit.backgroundGrace=10s
+
+## The names of threads that are never work, with commas between. * stands for any text.
+# jetty.gracefulExit.ignoreThreads=
 
 ## Close WebSockets. false: wait for them.
 # jetty.gracefulExit.disconnectWebSockets=true

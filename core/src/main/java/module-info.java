@@ -6,6 +6,7 @@ import org.jspecify.annotations.NullMarked;
 module io.gracefulexit {
   requires static com.google.errorprone.annotations;
   requires static org.jspecify;
+  requires static jdk.jfr;
   requires java.management;
   requires jdk.httpserver;
   requires jdk.unsupported;
@@ -14,6 +15,13 @@ module io.gracefulexit {
   exports io.gracefulexit.resources;
 
   // For this project's adapters alone. They change from release to release.
+  exports io.gracefulexit.background to
+      io.gracefulexit.jetty,
+      io.gracefulexit.servlet,
+      io.gracefulexit.spring,
+      io.gracefulexit.tomcat;
+  exports io.gracefulexit.threads to
+      io.gracefulexit.spring;
   exports io.gracefulexit.connection to
       io.gracefulexit.jetty,
       io.gracefulexit.tomcat;

@@ -2,6 +2,7 @@ package io.gracefulexit;
 
 import io.gracefulexit.resources.Resources;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import java.util.function.Consumer;
 
 /**
@@ -105,6 +106,19 @@ public interface GracefulExit extends AutoCloseable {
    * @throws IllegalStateException if the drain has stopped waiting, so that the work must not begin
    */
   Hold hold(String name);
+
+  /**
+   * Makes the drain wait for the executor's running and queued tasks, after the last request and up
+   * to the deadline. The executor is neither wrapped nor shut down. A task that is due later is not
+   * waited for, and nor is the next run of a repeating task.
+   *
+   * @param name what the log and the report call the executor
+   * @return the same executor
+   * @since 1.2.0
+   */
+  default <E extends Executor> E track(String name, E executor) {
+    throw new UnsupportedOperationException("track");
+  }
 
   /**
    * Makes a server of another kind part of the drain.

@@ -161,6 +161,25 @@ public final class GracefulExitBuilder {
     return set(Option.SUBSCRIPTION_PATHS, String.join(",", value));
   }
 
+  /**
+   * How long the drain waits for threads that it finds in the application's own code. Zero turns
+   * that look off. Default 10 seconds.
+   *
+   * @since 1.2.0
+   */
+  public GracefulExitBuilder backgroundGrace(Duration value) {
+    return set(Option.BACKGROUND_GRACE, value);
+  }
+
+  /**
+   * The names of threads that are never work, in which {@code *} stands for any text. Default none.
+   *
+   * @since 1.2.0
+   */
+  public GracefulExitBuilder ignoreThreads(String... value) {
+    return set(Option.IGNORE_THREADS, String.join(",", value));
+  }
+
   /** The time over which WebSockets and event streams are closed. Default zero. */
   public GracefulExitBuilder closeSpread(Duration value) {
     return set(Option.CLOSE_SPREAD, value);

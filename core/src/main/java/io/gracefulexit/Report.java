@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * @param exitCode the code that the process exits with, or would
  * @param phaseTimes the time in each phase that was entered, up to {@code CLEANING_UP}
  * @param counts what became of the requests
- * @param stragglers the oldest requests, at most 20, that were unfinished when the wait ended
+ * @param stragglers the oldest requests and the threads, at most 20, whose work was unfinished
  * @param awaited the holds and participants that it waited for, and other work left unfinished
  * @param cleanup each server that was stopped and each resource that was closed
  * @param ended the event streams and WebSockets that the drain ended
@@ -105,7 +105,7 @@ public record Report(
   public enum Outcome {
     /** All work finished and cleanup succeeded. */
     CLEAN,
-    /** Work was left at the deadline. */
+    /** Work was left at the deadline, or cleanup cut a thread's work short or left it running. */
     TIMED_OUT,
     /** It was told to stop waiting, or a request cut itself short with {@code System.exit()}. */
     FORCED,
@@ -133,11 +133,11 @@ public record Report(
   public record Ended(long eventStreams, long webSockets) {}
 
   /**
-   * A request, or a WebSocket callback, that is not finished.
+   * A request, a WebSocket callback or a thread's background work that is not finished.
    *
-   * @param method the request's method, or {@code WebSocket}
-   * @param path its path, without the query, escaped and cut to length
-   * @param age the time since its head arrived
+   * @param method the request's method, or {@code WebSocket}, or {@code thread}
+   * @param path its path without the query, or the thread's name; escaped and cut to length
+   * @param age the time since its head arrived; for a thread, since the drain first looked
    * @param stack where the thread that runs it is; empty if none does
    */
   public record Straggler(String method, String path, Duration age, List<String> stack) {

@@ -1,5 +1,6 @@
 package io.gracefulexit.application;
 
+import io.gracefulexit.background.BackgroundWork;
 import io.gracefulexit.execution.Log;
 import io.gracefulexit.execution.Platform;
 import java.util.concurrent.atomic.AtomicReference;
@@ -10,12 +11,14 @@ public record Registrations(
     PhaseListeners listeners,
     Participants participants,
     ManagedResources resources,
+    BackgroundWork background,
     AtomicReference<FrameworkStop.@Nullable Framework> framework) {
   public static Registrations none(Platform platform, Log log) {
     return new Registrations(
         new PhaseListeners(platform, log),
         new Participants(),
         new ManagedResources(),
+        new BackgroundWork(platform),
         new AtomicReference<>());
   }
 

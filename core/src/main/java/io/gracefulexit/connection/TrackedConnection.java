@@ -271,6 +271,7 @@ public abstract class TrackedConnection {
             ? window
             : LastRequestWindow.of(
                 connector.attachment().options(),
+                connector.attachment().gate(),
                 answered > 0 ? nanosSinceWrite() : Long.MAX_VALUE));
   }
 

@@ -4,10 +4,15 @@ import static io.gracefulexit.execution.Steps.each;
 
 import io.gracefulexit.Phase;
 import io.gracefulexit.Report;
+import io.gracefulexit.background.Task;
+import io.gracefulexit.text.RecordCodec;
+import io.gracefulexit.threads.KnownThreads;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 
@@ -81,6 +86,11 @@ final class ClaimedMembers {
         });
   }
 
+  /** Completes when the hosts of all members have made {@code DELAYING} known. */
+  CompletableFuture<?> announced() {
+    return each(members, member -> ifSupported(member::announced));
+  }
+
   /** Completes when the stop of each member's framework has reached its servers. */
   CompletableFuture<?> beginStops() {
     return roster.exclusively(() -> each(members, member -> ifSupported(member::beginStop)));
@@ -107,6 +117,12 @@ final class ClaimedMembers {
     return listenersTold;
   }
 
+  /** Completes when the present members have only holds and background tasks left. */
+  CompletableFuture<?> requestsDone(CompletableFuture<?> earlierStops) {
+    return roster.exclusively(
+        () -> CompletableFuture.allOf(each(work, part -> part), earlierStops));
+  }
+
   /**
    * Completes when the present members have no work left. Holds are awaited last, because a request
    * that runs anywhere, a latecomer's too, may still take one.
@@ -115,12 +131,50 @@ final class ClaimedMembers {
     return roster.exclusively(
         () -> {
           List<Member> known = List.copyOf(members);
-          return CompletableFuture.allOf(each(work, part -> part), earlierStops)
+          return requestsDone(earlierStops)
               .thenCompose(
                   done ->
                       each(
                           members.size() > known.size() ? List.of() : known, Member::releaseHolds));
         });
+  }
+
+  void moveDeadline(long deadline) {
+    for (Member member : members) {
+      ifSupported(
+          () -> {
+            member.moveDeadline(deadline);
+            return CompletableFuture.completedFuture(null);
+          });
+    }
+  }
+
+  /** Completes with the background tasks that are not done. Nobody waits for those from then on. */
+  CompletableFuture<List<Task>> putOffTasks() {
+    List<Task> tasks = new CopyOnWriteArrayList<>();
+    // A future from another copy of the library holds that copy's records.
+    Consumer<List<?>> add =
+        found ->
+            found.forEach(
+                task ->
+                    tasks.add(
+                        (Task)
+                            Objects.requireNonNull(
+                                RecordCodec.inflate(Task.class, RecordCodec.flatten(task)))));
+    return each(members, member -> ifSupported(() -> member.putOffTasks().thenAccept(add)))
+        .thenApply(done -> tasks);
+  }
+
+  KnownThreads knownThreads() {
+    KnownThreads known = KnownThreads.NONE;
+    for (Member member : members) {
+      try {
+        known = known.and(member.knownThreads());
+      } catch (UnsupportedOperationException olderRelease) {
+        // What the other members know of the JVM's threads has to do.
+      }
+    }
+    return known;
   }
 
   /**

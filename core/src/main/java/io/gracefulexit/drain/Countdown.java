@@ -22,7 +22,12 @@ public final class Countdown {
     reporter = new Reporter(options, platform, log);
     exit =
         new ProcessExit(
-            ofProcess && options.get(Option.EXIT_PROCESS), deadlines, reporter, platform, log);
+            ofProcess && options.get(Option.EXIT_PROCESS),
+            options.keepsChosenCode(),
+            deadlines,
+            reporter,
+            platform,
+            log);
     try {
       exit.setWatchdog();
     } catch (OutOfMemoryError noThread) {

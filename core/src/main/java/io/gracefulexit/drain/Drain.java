@@ -22,13 +22,14 @@ import org.jspecify.annotations.Nullable;
 
 /** One drain, from its trigger to its exit. {@link #run} is the whole sequence. */
 public final class Drain {
-  private static final long PROGRESS_EVERY = TimeUnit.SECONDS.toNanos(3);
-
   /**
    * How long a slow logger, or a stop port that is about to exit by itself, may hold the exit, and
    * how long a framework may take to reach its servers before that counts as a delay.
    */
   private static final long COURTESY = TimeUnit.SECONDS.toNanos(1);
+
+  /** How long a registry that is slow to answer may put the delay off. */
+  private static final long LONGEST_ANNOUNCEMENT = TimeUnit.SECONDS.toNanos(10);
 
   /** How long paused ports, whose queues are filling, wait for one that is slow to pause. */
   private static final long LONGEST_PAUSE = TimeUnit.MILLISECONDS.toNanos(200);
@@ -47,6 +48,7 @@ public final class Drain {
   private final Reporter reporter;
   private final ProcessExit exit;
   private final ClaimedMembers members;
+  private final WorkWait wait;
   private final ReportBuilder record;
   private final CompletableFuture<Void> forced = new CompletableFuture<>();
   private final CompletableFuture<Report> report = new CompletableFuture<>();
@@ -88,6 +90,7 @@ public final class Drain {
             roster,
             member -> member.claim(trigger.name(), deadline, () -> forced.complete(null)),
             ofProcess);
+    this.wait = new WorkWait(members, deadlines, forced, options, platform, log);
     this.record = new ReportBuilder(trigger, members.list(), platform);
   }
 
@@ -116,6 +119,10 @@ public final class Drain {
     }
     enter(Phase.DELAYING);
     log.info(LogLines.delaying(trigger, Duration.ofNanos(end)));
+    // A registry's clients can begin to notice only once the application has left that registry.
+    long latest = Math.min(LONGEST_ANNOUNCEMENT, (deadlines.bound - end) / 2);
+    deadlines.awaitUntil(CompletableFuture.anyOf(members.announced(), forced), latest);
+    end += Math.min(latest, deadlines.elapsed());
     long quiet =
         options.get(Option.QUIET_PERIOD).map(Duration::toNanos).filter(set -> set > 0).orElse(end);
     long until;
@@ -133,14 +140,14 @@ public final class Drain {
    */
   private void awaitFrameworks(boolean delayed) {
     CompletableFuture<?> reached = CompletableFuture.anyOf(members.beginStops(), forced);
-    long end = (deadlines.elapsed() + deadlines.work) / 2;
+    long end = wait.latestStart();
     if (!reached.isDone()
         && !deadlines.awaitUntil(reached, Math.min(end, deadlines.elapsed() + COURTESY))) {
       if (!delayed) {
         enter(Phase.DELAYING);
       }
       log.info(LogLines.awaitingFramework(trigger));
-      deadlines.awaitUntil(reached, end);
+      wait.awaitLoggingProgress(reached, end);
     }
   }
 
@@ -156,29 +163,17 @@ public final class Drain {
    * Returns a future for the work, which is incomplete if any is left.
    */
   private CompletableFuture<?> awaitWork() {
+    wait.begin();
     enter(Phase.DRAINING);
     CompletableFuture<?> earlierStops = each(members.stoppingAlready(), record::awaitEarlierStop);
     log.info(LogLines.draining(trigger, deadlines.timeLeft()));
-    while (true) {
-      int known = members.list().size();
-      CompletableFuture<?> work = members.workDone(earlierStops);
-      awaitLoggingProgress(CompletableFuture.anyOf(work, forced));
-      if (members.closeIfStill(known)) {
-        return work;
-      }
-      if (forced.isDone() || deadlines.elapsed() >= deadlines.work) {
-        return members.workDone(earlierStops);
-      }
-    }
-  }
-
-  private void awaitLoggingProgress(CompletableFuture<?> end) {
-    while (!deadlines.awaitUntil(
-            end, Math.min(deadlines.work, deadlines.elapsed() + PROGRESS_EVERY))
-        && deadlines.elapsed() < deadlines.work) {
-      members.admitLatecomers();
-      log.info(LogLines.progress(Status.of(members.list(), false), deadlines.timeLeft()));
-    }
+    // While the process lives on, its threads do too.
+    boolean looks =
+        ofProcess
+            && (exit.isComing()
+                || trigger.name().startsWith("SIG")
+                || options.isSet(Option.BACKGROUND_GRACE));
+    return wait.await(earlierStops, looks);
   }
 
   /** Records what is left, and enters {@code CLEANING_UP}, in which no new work is admitted. */
@@ -192,8 +187,9 @@ public final class Drain {
       ending = Ending.LEFT_TO_FINISH;
     }
     record.noteWorkLeft(done, byForce, ending);
+    wait.beforeCleanup();
     enter(Phase.CLEANING_UP);
-    deadlines.cleanupBegins();
+    deadlines.cleanupBegins(byForce);
     exit.setWatchdog();
     // The work is checked a second time. Until the phase changed just now, an idle connection
     // could still start a request, and a job could still take a hold.
@@ -214,7 +210,8 @@ public final class Drain {
               members.cleanUp(ending == Ending.CUT),
               each(members.stoppingAlready(), Member::ended));
     }
-    deadlines.awaitUntil(cleaned, deadlines.cleanup());
+    wait.awaitLoggingProgress(cleaned, deadlines.cleanup());
+    record.lost(wait.afterCleanup(work.isDone() && !forced.isDone()));
   }
 
   /** {@code EXITED}: logs the report, and returns it with whatever then failed in a callback. */
@@ -294,8 +291,10 @@ public final class Drain {
   }
 
   public Status status() {
-    return Status.of(
-        Stream.concat(members.list().stream(), members.stoppingAlready().stream()).toList(), false);
+    return wait.withThreads(
+        Status.of(
+            Stream.concat(members.list().stream(), members.stoppingAlready().stream()).toList(),
+            false));
   }
 
   /**

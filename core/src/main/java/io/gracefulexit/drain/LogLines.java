@@ -12,6 +12,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.StringJoiner;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The wording of a drain's log. Text from clients has been escaped before it gets here. */
@@ -55,7 +56,7 @@ final class LogLines {
           status.inFlight() == 1 ? "%s request (%s)" : "%s requests (the oldest is %s)";
       awaited.add(wording.formatted(status.inFlight(), describe(status.oldest().get(0))));
     }
-    status.awaited().stream()
+    Stream.concat(status.awaited().stream(), status.cleanup().stream())
         .filter(Steps::isUnfinished)
         .limit(MOST_NAMED)
         .forEach(step -> awaited.add(step.name()));

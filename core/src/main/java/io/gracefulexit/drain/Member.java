@@ -2,6 +2,9 @@ package io.gracefulexit.drain;
 
 import io.gracefulexit.Phase;
 import io.gracefulexit.Report;
+import io.gracefulexit.background.Task;
+import io.gracefulexit.threads.KnownThreads;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
@@ -62,6 +65,12 @@ public interface Member {
   /** Moves this member to the phase. Completes when its phase listeners have been told. */
   CompletableFuture<?> enter(Phase phase);
 
+  /**
+   * Completes when the hosts have made {@code DELAYING} known, as by leaving a registry. Releases
+   * before 1.2.0 lack this method.
+   */
+  CompletableFuture<?> announced();
+
   /** When a request last came during {@code DELAYING}, by {@link System#nanoTime}. */
   long lastTraffic();
 
@@ -80,8 +89,26 @@ public interface Member {
   /** Completes when the member's hosts and participants have no work left. */
   CompletableFuture<?> drain(CompletableFuture<?> listenersTold);
 
-  /** Completes when no hold is left. From then on the member gives out no new hold. */
+  /**
+   * Completes when no hold and no background task is left. From then on the member gives out no new
+   * hold.
+   */
   CompletableFuture<?> releaseHolds();
+
+  /**
+   * Stops waiting for background tasks, and completes with those that are not done now. Releases
+   * before 1.2.0 lack this method and the next two.
+   */
+  CompletableFuture<List<Task>> putOffTasks();
+
+  KnownThreads knownThreads();
+
+  /**
+   * Gives the present part of the drain a deadline of its own.
+   *
+   * @param deadline by {@link System#nanoTime}
+   */
+  void moveDeadline(long deadline);
 
   /** Stops waiting for what the thread was doing, because the thread now waits for the drain. */
   void abandon(Thread thread);

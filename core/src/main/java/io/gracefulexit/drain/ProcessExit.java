@@ -15,14 +15,22 @@ final class ProcessExit {
   private static final long LONGEST_WRITE = TimeUnit.SECONDS.toNanos(1);
 
   private final boolean wanted;
+  private final boolean keepsChosenCode;
   private final Deadlines deadlines;
   private final Reporter reporter;
   private final Platform platform;
   private final Log log;
   private volatile boolean codeLogged;
 
-  ProcessExit(boolean wanted, Deadlines deadlines, Reporter reporter, Platform platform, Log log) {
+  ProcessExit(
+      boolean wanted,
+      boolean keepsChosenCode,
+      Deadlines deadlines,
+      Reporter reporter,
+      Platform platform,
+      Log log) {
     this.wanted = wanted;
+    this.keepsChosenCode = keepsChosenCode;
     this.deadlines = deadlines;
     this.reporter = reporter;
     this.platform = platform;
@@ -44,7 +52,12 @@ final class ProcessExit {
    * exit's code can't be read, and it stands unless the report's code is above 0.
    */
   boolean willUseCodeOf(Report report) {
-    return wanted && (report.exitCode() != 0 || !platform.isExiting());
+    return wanted && (overrulesOtherExit(report) || !platform.isExiting());
+  }
+
+  private boolean overrulesOtherExit(Report report) {
+    boolean yields = keepsChosenCode && !report.trigger().startsWith("SIG");
+    return report.exitCode() > (yields ? 1 : 0);
   }
 
   /** Logs what has failed since the report was logged, and ends with a line about the code. */
@@ -99,7 +112,7 @@ final class ProcessExit {
 
   /** Someone else has begun the JVM's exit. That exit's code stands only if the report's is 0. */
   void yieldTo(Report report) {
-    if (wanted && report.exitCode() != 0) {
+    if (wanted && overrulesOtherExit(report)) {
       platform.halt(report.exitCode());
     } else if (codeLogged) {
       LogLines.exiting(report, false, log);

@@ -4,6 +4,7 @@ import io.gracefulexit.Phase;
 import io.gracefulexit.Report;
 import io.gracefulexit.Report.Step;
 import io.gracefulexit.Report.Straggler;
+import io.gracefulexit.background.LastLook;
 import io.gracefulexit.execution.Steps;
 import io.gracefulexit.options.Durations;
 import io.gracefulexit.options.Option;
@@ -12,6 +13,7 @@ import io.gracefulexit.text.Printable;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 
 /** Words a report's {@code reason}: why the code is what it is, and which option would help. */
@@ -27,7 +29,7 @@ final class Reasons {
           report.exitCode() == 0
               ? "All work finished, and cleanup succeeded."
               : "All work finished, and the trigger asked for code " + report.exitCode() + ".";
-      case TIMED_OUT -> timedOut(report, options);
+      case TIMED_OUT -> cutInCleanup(report, options).orElseGet(() -> timedOut(report, options));
       case FORCED ->
           forced
               ? "The drain was told to stop waiting" + whileLeft(report) + "."
@@ -43,10 +45,42 @@ final class Reasons {
         + "; with exitOnDouble=false the drain would have gone on.";
   }
 
+  /** Is empty if the deadline had cut other work before. */
+  private static Optional<String> cutInCleanup(Report report, Options options) {
+    List<Step> lost = report.awaited().stream().filter(LastLook::isLoss).toList();
+    if (lost.isEmpty() || report.counts().cut() > 0 || unfinished(report).findAny().isPresent()) {
+      return Optional.empty();
+    }
+    Step first = lost.get(0);
+    String cure =
+        first.name().startsWith(LastLook.THREAD)
+            ? "a backgroundGrace above %s could have helped, or ignoreThreads if that is no work"
+                .formatted(Durations.format(options.get(Option.BACKGROUND_GRACE)))
+            : longerDeadline(options) + " could have helped";
+    return Optional.of(
+        "The work of %s%s was %s; %s."
+            .formatted(
+                first.name(),
+                lost.size() == 1 ? "" : " (and " + (lost.size() - 1) + " more)",
+                String.valueOf(first.failure()).replaceFirst(":.*", ""),
+                cure));
+  }
+
+  private static String longerDeadline(Options options) {
+    return options
+        .phases()
+        .map(
+            times ->
+                times.cutsRequests()
+                    ? "server.shutdown=graceful"
+                    : "a longer spring.lifecycle.timeout-per-shutdown-phase")
+        .orElse("a longer suicideTimeout");
+  }
+
   private static String timedOut(Report report, Options options) {
     Duration delay = report.phaseTimes().getOrDefault(Phase.DELAYING, Duration.ZERO);
     Duration draining = report.phaseTimes().getOrDefault(Phase.DRAINING, Duration.ZERO);
-    List<String> cures = new ArrayList<>(List.of("a longer suicideTimeout"));
+    List<String> cures = new ArrayList<>(List.of(longerDeadline(options)));
     if (delay.compareTo(draining) > 0 && !options.get(Option.DRAIN_DELAY).isZero()) {
       cures.add("a shorter drainDelay");
     }
@@ -69,7 +103,10 @@ final class Reasons {
   /** Names the oldest work that was left, and counts the rest. */
   private static String whileLeft(Report report) {
     List<String> requests =
-        report.stragglers().stream().map(each -> each.method() + " " + each.path()).toList();
+        report.stragglers().stream()
+            .filter(each -> !each.method().equals(LastLook.THREAD))
+            .map(each -> each.method() + " " + each.path())
+            .toList();
     List<String> others = unfinished(report).toList();
     if (requests.isEmpty() && others.isEmpty()) {
       return "";

@@ -5,6 +5,8 @@ import io.gracefulexit.Report;
 import io.gracefulexit.Report.Counts;
 import io.gracefulexit.Report.Outcome;
 import io.gracefulexit.Report.Step;
+import io.gracefulexit.Report.Straggler;
+import io.gracefulexit.background.LastLook.Loss;
 import io.gracefulexit.execution.Platform;
 import io.gracefulexit.execution.Steps;
 import io.gracefulexit.text.Printable;
@@ -14,6 +16,7 @@ import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,6 +31,7 @@ final class ReportBuilder {
   private Phase phase = Phase.SERVING;
   private long phaseBegan;
   private @Nullable Left left;
+  private List<Loss> losses = List.of();
 
   /** How things stood when the wait ended. What finishes later was not waited for. */
   private record Left(Status status, List<Step> awaited, Outcome outcome, long cut) {}
@@ -82,12 +86,20 @@ final class ReportBuilder {
     return left.outcome != Outcome.CLEAN;
   }
 
+  /** Records the background work that cleanup has cut short or left running. */
+  synchronized void lost(List<Loss> found) {
+    losses = found;
+  }
+
   synchronized Report report() {
     if (left == null) {
       throw new IllegalStateException("The drain is still waiting");
     }
     Status now = Status.of(members, false);
-    Outcome outcome = after(after(left.outcome, left.awaited), now.cleanup());
+    Outcome ofWork =
+        left.outcome == Outcome.CLEAN && !losses.isEmpty() ? Outcome.TIMED_OUT : left.outcome;
+    Outcome outcome = after(after(ofWork, left.awaited), now.cleanup());
+    Stream<Straggler> threads = losses.stream().flatMap(loss -> loss.thread().stream());
     Map<Phase, Duration> phaseTimes = new EnumMap<>(times);
     if (phase != Phase.SERVING && phase != Phase.EXITED) {
       phaseTimes.put(phase, Duration.ofNanos(platform.nanoTime() - phaseBegan));
@@ -100,8 +112,13 @@ final class ReportBuilder {
         code(outcome),
         phaseTimes,
         counts,
-        left.status.oldest(),
-        left.awaited,
+        Stream.concat(left.status.oldest().stream(), threads)
+            .limit(Status.MOST_STRAGGLERS)
+            .toList(),
+        Stream.concat(
+                left.awaited.stream(),
+                losses.stream().map(Loss::step).limit(Status.MOST_STRAGGLERS))
+            .toList(),
         now.cleanup(),
         now.ended());
   }

@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.function.Function;
 import java.util.function.ToLongFunction;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -77,6 +78,24 @@ public record Status(
         unready == null ? null : unready.whyNotReady,
         parts.stream().anyMatch(Status::standby),
         timeAllOnStandby(members, parts));
+  }
+
+  /** This snapshot, with work that belongs to no member. */
+  Status awaiting(List<Step> more) {
+    return new Status(
+        phase,
+        ready,
+        trigger,
+        timeLeft,
+        inFlight,
+        counts,
+        oldest,
+        Stream.concat(awaited.stream(), more.stream()).toList(),
+        cleanup,
+        ended,
+        whyNotReady,
+        standby,
+        standbyTime);
   }
 
   /** A member inside a server is left out, since the server answers the probes for it. */

@@ -67,6 +67,9 @@ public final class EventStream {
   private long lastWrite;
 
   @GuardedBy("this")
+  private long lastWriter;
+
+  @GuardedBy("this")
   private long lastEvent;
 
   /** The start of the drain or standby that the state belongs to. */
@@ -162,6 +165,7 @@ public final class EventStream {
 
   @GuardedBy("this")
   private void fallDue(long now) {
+    attachment.fedStream(lastWriter);
     state = State.DUE;
     turn = now;
   }
@@ -196,6 +200,7 @@ public final class EventStream {
       fallDue(now);
     }
     lastWrite = now;
+    lastWriter = Thread.currentThread().getId();
     begun |= length > 0;
     int lastBoundary = boundary.isBetweenEvents() ? 0 : -1;
     for (int i = 0; i < length; i++) {

@@ -1,5 +1,6 @@
 package io.gracefulexit.execution;
 
+import io.gracefulexit.threads.ThreadStack;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
@@ -48,6 +49,14 @@ public interface Platform {
 
   /** Exits at once. */
   void halt(int code);
+
+  /**
+   * Every thread that the JVM shows, with its stack, apart from the shutdown hooks, for which the
+   * JVM waits by itself. A platform in virtual time may have none.
+   */
+  default List<ThreadStack> threads() {
+    return List.of();
+  }
 
   /** Whether the shutdown hooks are running. */
   boolean isExiting();

@@ -1,5 +1,6 @@
 package io.gracefulexit.host;
 
+import io.gracefulexit.background.BackgroundWork;
 import io.gracefulexit.delivery.Deliveries;
 import io.gracefulexit.options.Options;
 import java.time.Duration;
@@ -52,6 +53,22 @@ public interface Attachment {
    * while there are tasks, and tasks are dropped once the drain is over.
    */
   Future<?> after(Duration delay, Runnable task);
+
+  /** The background work of this host's instance. */
+  BackgroundWork background();
+
+  /**
+   * Runs the action once a framework's other threads have sent their replies to WebSocket messages.
+   *
+   * @return false, with no run of the action, if no framework replies on other threads
+   */
+  boolean awaitsReplies(Runnable then);
+
+  /** The thread with this id wrote to a stream that is being ended, so its loop is no work. */
+  void fedStream(long thread);
+
+  /** Whether any thread or tracked executor is at the application's work. It takes a fresh look. */
+  boolean isApplicationWorking();
 
   /** When to close the next WebSocket or event stream: delays that fill {@code closeSpread}. */
   Duration nextCloseDelay();

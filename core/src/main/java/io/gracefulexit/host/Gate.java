@@ -14,7 +14,6 @@ import java.util.function.LongSupplier;
  * few volatile reads.
  */
 public final class Gate {
-  private final boolean performLastRequest;
   private final LongSupplier clock;
   private final LongAdder finished = new LongAdder();
   private final LongAdder last = new LongAdder();
@@ -24,6 +23,8 @@ public final class Gate {
   private final LongAdder webSockets = new LongAdder();
   private volatile Phase phase = Phase.SERVING;
   private volatile boolean standby;
+  private volatile boolean performLastRequest;
+  private volatile boolean hurried;
   private volatile long lastTraffic;
   private volatile long triggered;
 
@@ -54,6 +55,19 @@ public final class Gate {
   /** Whether a response that commits now must move its client off the connection. */
   public boolean movesClientsOff() {
     return isClosing() || standby;
+  }
+
+  public void refuseLastRequests() {
+    performLastRequest = false;
+  }
+
+  /** From now on an idle connection is not kept open for a last request. */
+  public void hurry() {
+    hurried = true;
+  }
+
+  boolean isHurried() {
+    return hurried;
   }
 
   public void standby(boolean on) {

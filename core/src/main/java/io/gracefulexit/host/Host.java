@@ -80,11 +80,8 @@ public interface Host {
    */
   CompletableFuture<?> drain(CompletableFuture<?> listenersTold);
 
-  /**
-   * Completes at the next moment when no task is left that a request may have started in the
-   * background. The drain asks after the last request.
-   */
-  default CompletableFuture<?> backgroundTasks() {
+  /** Drains what has been added to the host since {@link #drain} completed. */
+  default CompletableFuture<?> drainAdditions() {
     return CompletableFuture.completedFuture(null);
   }
 

@@ -23,10 +23,12 @@ public final class LastRequestWindow {
    * Returns the option's value. If the user has not set it, a connection that was in use a moment
    * ago gets longer.
    */
-  public static Duration of(Options options, long nanosSinceResponse) {
-    Duration window = options.get(Option.LAST_REQUEST_WINDOW);
+  public static Duration of(Options options, Gate gate, long nanosSinceResponse) {
+    Duration window = gate.isHurried() ? Duration.ZERO : options.get(Option.LAST_REQUEST_WINDOW);
     Duration trusted = TRUSTED.minusNanos(nanosSinceResponse);
-    return options.isSet(Option.LAST_REQUEST_WINDOW) || trusted.compareTo(window) < 0
+    return options.isSet(Option.LAST_REQUEST_WINDOW)
+            || window.isZero()
+            || trusted.compareTo(window) < 0
         ? window
         : trusted;
   }

@@ -5,6 +5,7 @@ import io.gracefulexit.drain.Trigger;
 import io.gracefulexit.execution.Platform;
 import io.gracefulexit.execution.Steps;
 import io.gracefulexit.host.Attachment;
+import io.gracefulexit.text.Printable;
 import java.util.concurrent.CompletableFuture;
 
 /**
@@ -29,11 +30,29 @@ public final class FrameworkAttachment {
    * drain's delay is over.
    *
    * @param wholeProcess whether the stop is meant to end the process
+   * @param hurried whether no balancer and no idle client is to be waited for, as between two tests
    */
-  public void stopping(String trigger, boolean wholeProcess) {
-    membership.drainForFramework(host.member, Trigger.of(trigger, 0), wholeProcess);
+  public void stopping(String trigger, boolean wholeProcess, boolean hurried) {
+    if (hurried && !isClaimed()) {
+      host.member.hosts.forEach(each -> each.gate().hurry());
+    }
+    membership.drainForFramework(
+        host.member, new Trigger(trigger, 0, hurried, false), wholeProcess);
     host.member.abandonWaitingCaller();
     await(host.member.framework.begun());
+  }
+
+  /** The framework is about to stop this bean, which requests use. */
+  public void refuseLastRequests(String bean) {
+    host.member.hosts.forEach(each -> each.gate().refuseLastRequests());
+    membership.log.info(
+        "Idle connections get no last request, since requests use bean %s, which stops before the web server. performLastRequest=true lets them in."
+            .formatted(Printable.of(bean)));
+  }
+
+  /** Whether the drain has stopped waiting for tasks that have had all of their time. */
+  public boolean hasGivenUpOnTasks() {
+    return host.member.hasGivenUpOnTasks();
   }
 
   /** The framework's stop has done all that comes before the servers, which may now drain. */

@@ -1,5 +1,6 @@
 package io.gracefulexit.membership;
 
+import io.gracefulexit.background.BackgroundWork;
 import io.gracefulexit.delivery.Deliveries;
 import io.gracefulexit.delivery.TcpTable;
 import io.gracefulexit.drain.Trigger;
@@ -37,6 +38,9 @@ import org.jspecify.annotations.Nullable;
  */
 final class HostAttachment implements Attachment {
   private static final int TIMER_THREADS = 4;
+
+  /** A standby has no deadline, and its WebSockets must close all the same. */
+  private static final long LONGEST_REPLY = TimeUnit.MINUTES.toNanos(2);
 
   /**
    * Spreads the closes of streams and WebSockets over {@code closeSpread}, although their number is
@@ -225,6 +229,26 @@ final class HostAttachment implements Attachment {
   @Override
   public Future<?> after(Duration delay, Runnable task) {
     return timer.schedule(task, delay.toNanos(), TimeUnit.NANOSECONDS);
+  }
+
+  @Override
+  public BackgroundWork background() {
+    return membership.registrations.background();
+  }
+
+  @Override
+  public boolean awaitsReplies(Runnable then) {
+    return background().replies.whenSent(Math.min(LONGEST_REPLY, nanosToDeadline() * 3 / 4), then);
+  }
+
+  @Override
+  public void fedStream(long thread) {
+    background().threads.fedStream(thread);
+  }
+
+  @Override
+  public boolean isApplicationWorking() {
+    return member.tasks.isAnyoneWorking();
   }
 
   @Override

@@ -6,6 +6,7 @@ import io.gracefulexit.Participant;
 import io.gracefulexit.Phase;
 import io.gracefulexit.Report;
 import io.gracefulexit.application.FrameworkStop;
+import io.gracefulexit.background.BackgroundWork;
 import io.gracefulexit.drain.Trigger;
 import io.gracefulexit.execution.Log;
 import io.gracefulexit.execution.Platform;
@@ -15,7 +16,9 @@ import io.gracefulexit.options.Options;
 import io.gracefulexit.resources.Resources;
 import io.gracefulexit.text.Printable;
 import java.util.Objects;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -51,6 +54,10 @@ public final class Instance implements GracefulExit {
 
   public Monitor monitor() {
     return membership.monitor;
+  }
+
+  public BackgroundWork background() {
+    return membership.registrations.background();
   }
 
   /** Makes an instance for one application in the server, to end when that is undeployed. */
@@ -107,6 +114,9 @@ public final class Instance implements GracefulExit {
   @Override
   public GracefulExit start() {
     membership.start();
+    if (membership.current().parent() == null) {
+      background().threads.applicationStarted(Set.of());
+    }
     return this;
   }
 
@@ -140,6 +150,7 @@ public final class Instance implements GracefulExit {
   }
 
   private CompletableFuture<Report> trigger(Trigger trigger, boolean force) {
+    background().threads.mayAwaitDrain(Thread.currentThread());
     CompletableFuture<Report> report = membership.drainProcess(trigger, force).report;
     // Each caller's stages get a thread, so that none can hold up the drain or another caller.
     return report.isDone()
@@ -176,6 +187,13 @@ public final class Instance implements GracefulExit {
   @Override
   public Hold hold(String name) {
     return membership.current().holds.take(name);
+  }
+
+  @Override
+  public <E extends Executor> E track(String name, E executor) {
+    background()
+        .track(Objects.requireNonNull(name, "name"), Objects.requireNonNull(executor, "executor"));
+    return executor;
   }
 
   @Override

@@ -10,6 +10,8 @@ import io.gracefulexit.Report.Step;
 import io.gracefulexit.application.FrameworkStop;
 import io.gracefulexit.application.Holds;
 import io.gracefulexit.application.Registrations;
+import io.gracefulexit.background.Task;
+import io.gracefulexit.background.TaskWait;
 import io.gracefulexit.drain.LastDrain;
 import io.gracefulexit.drain.Member;
 import io.gracefulexit.drain.Status;
@@ -22,6 +24,7 @@ import io.gracefulexit.host.InFlight;
 import io.gracefulexit.host.Readiness;
 import io.gracefulexit.options.Option;
 import io.gracefulexit.options.Options;
+import io.gracefulexit.threads.KnownThreads;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -47,6 +50,7 @@ final class LocalMember implements Member {
   final Standby standby;
   final FrameworkStop framework;
   final Steps cleanup;
+  final TaskWait tasks;
   final CompletableFuture<Report> report = new CompletableFuture<>();
 
   private final Membership membership;
@@ -60,10 +64,12 @@ final class LocalMember implements Member {
   private volatile Phase phase = Phase.SERVING;
   private volatile @Nullable String parent;
 
-  /** Set once, when a drain claims this member. */
+  /** Set when a drain claims this member. Only its deadline changes after that. */
   private volatile @Nullable Claim claim;
 
   private volatile boolean exiting;
+  private volatile boolean wasCut;
+  private volatile CompletableFuture<?> hostsDelay = completedFuture(null);
   private volatile boolean listenerStuck;
   private volatile CompletableFuture<?> told = completedFuture(null);
 
@@ -91,6 +97,9 @@ final class LocalMember implements Member {
     this.framework = new FrameworkStop(platform);
     this.awaited = new Steps(platform);
     this.cleanup = new Steps(platform);
+    this.tasks =
+        new TaskWait(
+            registrations.background(), options.get(Option.IGNORE_THREADS), platform, awaited);
   }
 
   Phase phase() {
@@ -127,6 +136,11 @@ final class LocalMember implements Member {
   long nanosToDeadline() {
     Long deadline = claim == null ? null : claim.deadline;
     return deadline == null ? Platform.FOREVER : Math.max(0, deadline - platform.nanoTime());
+  }
+
+  /** Where each phase has its own time, tasks have had none if the requests used up theirs. */
+  boolean hasGivenUpOnTasks() {
+    return wasCut || tasks.gaveUp() || (nanosToDeadline() == 0 && options.phases().isEmpty());
   }
 
   /** Completes when the resources have closed, or the drain has given up on them. */
@@ -193,6 +207,7 @@ final class LocalMember implements Member {
     gatesMoved.complete(null);
     if (next == Phase.CLEANING_UP) {
       holds.refuseMore();
+      tasks.stop();
       listenerStuck = !told.isDone();
     }
     // The phase changes and the listeners are told in one step. Otherwise a restart could reset the
@@ -204,7 +219,10 @@ final class LocalMember implements Member {
               return registrations.listeners().tell(next);
             });
     if (next == Phase.DELAYING) {
-      tracking().forEach(each -> awaited.run(each.host.name(), Listed.IF_FAILED, each.host::delay));
+      hostsDelay =
+          each(
+              tracking(),
+              each -> awaited.run(each.host.name(), Listed.IF_FAILED, each.host::delay));
     }
     // A listener that hung until the deadline is not waited for again during cleanup.
     if (told.isDone() || listenerStuck) {
@@ -215,6 +233,11 @@ final class LocalMember implements Member {
             .begin("phase listeners at " + next, Listed.UNLESS_DONE);
     told.thenRun(() -> step.end(null));
     return step.done();
+  }
+
+  @Override
+  public CompletableFuture<?> announced() {
+    return hostsDelay;
   }
 
   @Override
@@ -255,8 +278,27 @@ final class LocalMember implements Member {
         .thenCompose(none -> backgroundTasks());
   }
 
-  private CompletableFuture<?> backgroundTasks() {
-    return each(tracking(), each -> each.host.backgroundTasks());
+  private CompletableFuture<Void> backgroundTasks() {
+    return each(tracking(), each -> each.host.drainAdditions())
+        .thenCompose(none -> allOf(tasks.awaitNone()));
+  }
+
+  @Override
+  public CompletableFuture<List<Task>> putOffTasks() {
+    return tasks.putOff();
+  }
+
+  @Override
+  public KnownThreads knownThreads() {
+    return registrations.background().threads.known();
+  }
+
+  @Override
+  public void moveDeadline(long deadline) {
+    Claim old = claim;
+    if (old != null) {
+      claim = new Claim(old.trigger, deadline, old.force, old.hosts, old.time);
+    }
   }
 
   @Override
@@ -291,6 +333,7 @@ final class LocalMember implements Member {
   @Override
   public CompletableFuture<?> cleanUp(boolean cut) {
     if (!cleaning.getAndSet(true)) {
+      wasCut = cut;
       hosts.stream().filter(host -> !tracking().contains(host)).forEach(HostAttachment::allowStop);
       (framework.isCalled() ? stopThroughFramework(cut) : stopDirectly(cut))
           .thenRun(() -> hosts.forEach(HostAttachment::stopTimer))
@@ -329,6 +372,7 @@ final class LocalMember implements Member {
     steps.addAll(awaited.list());
     if (current != null) {
       Duration waited = Duration.ofNanos(now - current.time);
+      tasks.names().forEach(task -> steps.add(new Step(task, waited, Steps.UNFINISHED)));
       for (HostAttachment host : current.hosts) {
         host.otherWork(thorough)
             .forEach(work -> steps.add(new Step(work, waited, Steps.UNFINISHED)));

@@ -57,6 +57,10 @@ public record Option<T>(String name, String defaultText, Syntax<T> syntax) {
       define("lastRequestWindow", "1s", Syntax.duration());
   public static final Option<Duration> CLEANUP_TIMEOUT =
       define("cleanupTimeout", "10s", Syntax.positiveDuration());
+  public static final Option<Duration> BACKGROUND_GRACE =
+      define("backgroundGrace", "10s", Syntax.duration());
+  public static final Option<List<String>> IGNORE_THREADS =
+      define("ignoreThreads", "", Syntax.names());
   public static final Option<Boolean> DISCONNECT_WEB_SOCKETS =
       define("disconnectWebSockets", "true", Syntax.flag());
   public static final Option<Integer> WEB_SOCKET_CLOSE_CODE =

@@ -14,6 +14,7 @@ import java.util.Properties;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -35,6 +36,8 @@ public final class Options {
   private final Set<String> setByUser = new HashSet<>();
   private final Map<String, String> warnings = new TreeMap<>();
   private boolean delaysOnlySignals;
+  private boolean keepsChosenCode;
+  private @Nullable Supplier<PhaseTimeouts> phases;
 
   /** Begins with every option at its default. */
   private Options() {
@@ -110,6 +113,28 @@ public final class Options {
     return copy;
   }
 
+  /** Gives requests and tasks a framework's timeouts, unless the user has set a deadline. */
+  public Options withPhases(Supplier<PhaseTimeouts> timeouts) {
+    Options copy = copy();
+    copy.phases = isSet(Option.SUICIDE_TIMEOUT) ? null : timeouts;
+    return copy;
+  }
+
+  public Optional<PhaseTimeouts> phases() {
+    return Optional.ofNullable(phases).map(Supplier::get);
+  }
+
+  /** Without a signal, the code of the application's own {@code System.exit()} stands. */
+  public Options keepingChosenCode() {
+    Options copy = copy();
+    copy.keepsChosenCode = true;
+    return copy;
+  }
+
+  public boolean keepsChosenCode() {
+    return keepsChosenCode;
+  }
+
   public Options withoutCallback() {
     return with(Option.CALLBACK, Optional.empty());
   }
@@ -138,6 +163,8 @@ public final class Options {
     copy.setByUser.addAll(setByUser);
     copy.warnings.putAll(warnings);
     copy.delaysOnlySignals = delaysOnlySignals;
+    copy.keepsChosenCode = keepsChosenCode;
+    copy.phases = phases;
     return copy;
   }
 

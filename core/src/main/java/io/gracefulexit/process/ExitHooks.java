@@ -2,12 +2,17 @@ package io.gracefulexit.process;
 
 import io.gracefulexit.execution.Locks;
 import io.gracefulexit.membership.Control;
+import io.gracefulexit.threads.ThreadStack;
+import java.lang.management.ManagementFactory;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,6 +30,7 @@ final class ExitHooks {
 
   private volatile @Nullable Control leader;
   private volatile @Nullable OwnExit ownExit;
+  private volatile long firstIdAfterHooks = Long.MAX_VALUE;
 
   private record OwnExit(int code, OtherHooks hooks) {
     /**
@@ -56,6 +62,7 @@ final class ExitHooks {
   }
 
   private void drain() {
+    firstIdAfterHooks = new Thread("graceful-exit mark").getId();
     Control control = leader;
     OwnExit own = ownExit;
     if (control != null && (own == null || !own.stands())) {
@@ -99,6 +106,30 @@ final class ExitHooks {
       Thread.setDefaultUncaughtExceptionHandler(hooks);
     }
     Runtime.getRuntime().exit(code);
+  }
+
+  /**
+   * The ids of the hooks that run beside the drain, in an exit that someone else began. The JVM
+   * joins its hooks in the order in which it started them, and lists threads in that order too. So
+   * they are the thread that it is joining, and the later ones that were made before the exit.
+   */
+  Set<Long> runningBeside(List<ThreadStack> threads) {
+    Set<Long> joined = new HashSet<>();
+    for (ThreadStack stack : threads) {
+      Thread exiting = stack.thread();
+      if (exiting != null && stack.isIn("java.lang.ApplicationShutdownHooks", "runHooks")) {
+        OtherHooks.liveThreads().stream()
+            .filter(each -> Locks.isJoining(exiting, each))
+            .forEach(each -> joined.add(each.getId()));
+      }
+    }
+    return joined.isEmpty()
+        ? joined
+        : Arrays.stream(ManagementFactory.getThreadMXBean().getAllThreadIds())
+            .dropWhile(id -> !joined.contains(id))
+            .filter(id -> id < firstIdAfterHooks)
+            .boxed()
+            .collect(Collectors.toSet());
   }
 
   /** In an exit that someone else began, only the hook that the JVM is joining is known. */

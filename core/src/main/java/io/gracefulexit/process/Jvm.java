@@ -8,10 +8,13 @@ import io.gracefulexit.membership.Instance;
 import io.gracefulexit.membership.SharedMembers;
 import io.gracefulexit.membership.SharedProcess;
 import io.gracefulexit.options.Options;
+import io.gracefulexit.threads.LiveThreads;
+import io.gracefulexit.threads.ThreadStack;
 import java.security.PrivilegedAction;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
@@ -137,6 +140,18 @@ public final class Jvm implements SharedProcess {
   @Override
   public void halt(int code) {
     Runtime.getRuntime().halt(code);
+  }
+
+  @Override
+  public List<ThreadStack> threads() {
+    try {
+      List<ThreadStack> threads = new ArrayList<>(LiveThreads.all());
+      Set<Long> others = hooks.runningBeside(threads);
+      threads.removeIf(each -> others.contains(each.id()));
+      return threads;
+    } catch (SecurityException refused) {
+      return List.of();
+    }
   }
 
   @Override

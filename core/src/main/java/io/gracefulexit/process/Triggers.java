@@ -8,6 +8,7 @@ import io.gracefulexit.membership.SharedProcess;
 import io.gracefulexit.options.Durations;
 import io.gracefulexit.options.Option;
 import io.gracefulexit.options.Options;
+import io.gracefulexit.options.PhaseTimeouts;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -88,6 +89,16 @@ final class Triggers implements SharedProcess.Binding {
     }
     Duration whole =
         deadline.plus(options.get(Option.CLEANUP_TIMEOUT)).plus(options.get(Option.EXIT_DELAY));
+    PhaseTimeouts phases = options.phases().orElse(null);
+    if (phases != null) {
+      Duration requests = options.get(Option.DRAIN_DELAY).plus(phases.requests());
+      return "On Kubernetes, terminationGracePeriodSeconds (default 30) must be above %s to cover the delay and the longest request, and above %s to cover background tasks too. %s covers it all, with the slowest listener and destroy method. Add the time of any preStop hook."
+          .formatted(
+              Durations.wholeSeconds(requests),
+              Durations.wholeSeconds(
+                  requests.plus(phases.tasks()).plus(options.get(Option.BACKGROUND_GRACE))),
+              Durations.wholeSeconds(whole));
+    }
     return "On Kubernetes, terminationGracePeriodSeconds (default 30) must be at least "
         + Durations.wholeSeconds(whole)
         + ": suicideTimeout + cleanupTimeout + exitDelay. Add the time of any preStop hook.";

@@ -5,6 +5,7 @@ import io.gracefulexit.Hold;
 import io.gracefulexit.host.Attachment;
 import io.gracefulexit.membership.Instance;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -20,7 +21,7 @@ public final class Applications {
   private final Map<Object, Start> starts = new ConcurrentHashMap<>();
   private volatile boolean serverStarted;
 
-  private record Start(Thread thread, Hold hold) {}
+  private record Start(Thread thread, Hold hold, Set<Long> olderThreads) {}
 
   Applications(Instance instance, boolean instanceForEach) {
     this.instance = instance;
@@ -49,7 +50,9 @@ public final class Applications {
       Hold hold = instance.hold("the start of application " + path);
       // A start that failed with no event would otherwise keep its hold for good.
       startEnded(application);
-      starts.put(application, new Start(Thread.currentThread(), hold));
+      starts.put(
+          application,
+          new Start(Thread.currentThread(), hold, instance.background().threads.alive()));
     }
   }
 
@@ -57,6 +60,7 @@ public final class Applications {
   public void startEnded(Object application) {
     Start start = starts.remove(application);
     if (start != null) {
+      instance.background().threads.applicationStarted(start.olderThreads);
       start.hold.close();
     }
   }
@@ -70,6 +74,7 @@ public final class Applications {
   }
 
   void serverStarted() {
+    instance.background().threads.applicationStarted(Set.of());
     serverStarted = true;
   }
 

@@ -269,7 +269,7 @@ public abstract class ServerHost implements Host {
    * block, so that runs on a thread of its own.
    */
   @Override
-  public final CompletableFuture<?> backgroundTasks() {
+  public final CompletableFuture<?> drainAdditions() {
     return startAbandoned || drained.containsAll(connectors(false))
         ? completedFuture(null)
         : completedFuture(null)

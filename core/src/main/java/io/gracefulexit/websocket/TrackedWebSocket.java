@@ -233,7 +233,7 @@ public final class TrackedWebSocket {
     if (release) {
       owner.leave(this);
       connected.released();
-    } else {
+    } else if (!attachment.awaitsReplies(this::sendClose)) {
       sendClose();
     }
   }

@@ -117,7 +117,7 @@ abstract class VirtualStreams {
                   case "nanosToDeadline" -> Math.max(0, deadline - now) * MILLISECOND;
                   case "nextCloseDelay" ->
                       closeDelays.isEmpty() ? Duration.ZERO : closeDelays.remove();
-                  case "debug" -> null;
+                  case "debug", "fedStream" -> null;
                   case "after" -> {
                     at(now + ((Duration) arguments[0]).toMillis(), (Runnable) arguments[1]);
                     yield new CompletableFuture<>();

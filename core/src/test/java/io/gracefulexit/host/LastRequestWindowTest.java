@@ -27,7 +27,8 @@ class LastRequestWindowTest {
         Options.read("", Map.of("lastRequestWindow", option), Map.of(), new Properties());
 
     assertThat(
-        LastRequestWindow.of(options, Duration.ofMillis(idle).toNanos()),
+        LastRequestWindow.of(
+            options, new Gate(options, () -> 0), Duration.ofMillis(idle).toNanos()),
         is(Duration.ofMillis(window)));
   }
 }

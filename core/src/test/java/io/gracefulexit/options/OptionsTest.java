@@ -104,7 +104,7 @@ class OptionsTest {
             "performLastRequest=true errorDuringExit=true rejectionStatus=503 retryAfter=PT1S"
                 + " suicideTimeout=PT2M10S force=false exitProcess=true exitDelay=PT0.01S log=true"
                 + " reportFormat=text"
-                + " lastRequestWindow=PT1S cleanupTimeout=PT10S disconnectWebSockets=true"
+                + " lastRequestWindow=PT1S cleanupTimeout=PT10S backgroundGrace=PT10S ignoreThreads=[] disconnectWebSockets=true"
                 + " webSocketCloseCode=1001 endEventStreams=true eventStreamGrace=PT5S"
                 + " subscriptionPaths=[] closeSpread=PT0S"
                 + " signals=[TERM, INT] exitOnDouble=true captureExceptions=false drainDelay=PT0S"

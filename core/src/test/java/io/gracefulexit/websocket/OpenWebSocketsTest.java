@@ -101,6 +101,7 @@ class OpenWebSocketsTest {
                   case "options" -> options();
                   case "gate" -> gate;
                   case "debug" -> null;
+                  case "awaitsReplies" -> false;
                   case "nextCloseDelay" -> closeDelay;
                   case "after" -> {
                     long due = now + ((Duration) arguments[0]).toMillis();

@@ -6,6 +6,7 @@ import io.gracefulexit.servlet.container.ContainerStartup;
 import io.gracefulexit.servlet.request.InFlightWork;
 import jakarta.servlet.ServletContext;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 
 /** One application, as the drain sees it. */
@@ -34,6 +35,11 @@ final class FilterHost implements Host {
 
   void watch(InFlightWork made) {
     work.complete(made);
+    if (!covered) {
+      start.whenOver(
+          made.attachment(),
+          () -> made.attachment().background().threads.applicationStarted(Set.of()));
+    }
   }
 
   @Override

@@ -5,53 +5,60 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import io.gracefulexit.host.Attachment;
 import io.gracefulexit.membership.FrameworkAttachment;
 import io.gracefulexit.membership.Instance;
+import io.gracefulexit.options.Option;
+import io.gracefulexit.spring.close.BeanDestruction;
+import io.gracefulexit.spring.close.BeanStops;
+import io.gracefulexit.spring.close.EarlyStops;
+import io.gracefulexit.spring.close.Schedulers;
 import jakarta.servlet.ServletContext;
+import java.time.Duration;
 import java.util.Objects;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import org.springframework.beans.factory.BeanFactoryInitializer;
-import org.springframework.beans.factory.ListableBeanFactory;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.SpringApplication;
 import org.springframework.context.ApplicationContext;
-import org.springframework.context.ApplicationListener;
+import org.springframework.context.ApplicationEvent;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.event.ContextClosedEvent;
-import org.springframework.core.Ordered;
+import org.springframework.context.event.ContextRefreshedEvent;
+import org.springframework.context.event.SmartApplicationListener;
 
 /**
  * Joins the close of one context to a drain. Either may begin the other. On both roads the close
  * runs up to the {@link ServerPhase}, waits there for the drain's cleanup, and then ends.
- *
- * <p>It is a {@link BeanFactoryInitializer} only to be created before the application's beans, so
- * that a signal during their start finds the drain in place.
  */
-final class ContextDrain
-    implements ApplicationListener<ContextClosedEvent>,
-        Ordered,
-        BeanFactoryInitializer<ListableBeanFactory> {
-  static final String BEAN = "gracefulExitDrain";
+final class ContextDrain implements SmartApplicationListener {
+  /** Leaves a Batch job's last chunk 5 s of the 30 s that a pod gets by default. */
+  private static final Duration BATCH_ON_KUBERNETES = Duration.ofSeconds(25);
 
   final ConfigurableApplicationContext context;
   final Instance instance;
+  final ContextHost host;
   final FrameworkAttachment attachment;
 
-  private final ContextHost host;
+  private final ContextWork work;
+  private final boolean inDevelopment;
   private final CompletableFuture<Void> beansDestroyed = new CompletableFuture<>();
   private volatile @Nullable Thread closer;
+  private volatile @Nullable Close close;
 
-  ContextDrain(
-      ConfigurableApplicationContext context,
-      Instance instance,
-      BackgroundTasks tasks,
-      LastBean last) {
+  /** What watches the close. */
+  private record Close(Schedulers schedulers, BeanDestruction destruction) {}
+
+  ContextDrain(ConfigurableApplicationContext context, Instance instance, ContextWork work) {
     this.context = context;
     this.instance = instance;
-    this.host = new ContextHost(context, tasks);
+    this.work = work;
+    this.inDevelopment = StarterOptions.isInDevelopment(context);
+    this.host = new ContextHost(context, work);
+    instance.background().follow(host::runner);
     ParticipantBeans.join(context, instance);
     this.attachment = instance.attachFramework("Spring", host, this::close);
-    host.attachedAs(attachment.host());
-    last.whenDestroyed(this::beansAreDestroyed);
+    host.attachedAs(attachment);
+    context.addApplicationListener(this);
     keepLoggingUntilTheReport();
   }
 
@@ -77,11 +84,11 @@ final class ContextDrain
     }
   }
 
-  private static Stream<ContextDrain> ancestors(ApplicationContext context) {
+  static Stream<ContextDrain> ancestors(ApplicationContext context) {
     return Stream.iterate(context.getParent(), Objects::nonNull, ApplicationContext::getParent)
         .filter(parent -> parent instanceof ConfigurableApplicationContext live && live.isActive())
-        .filter(parent -> parent.containsLocalBean(BEAN))
-        .map(parent -> parent.getBean(BEAN, ContextDrain.class));
+        .filter(parent -> parent.containsLocalBean(Installation.BEAN))
+        .flatMap(parent -> parent.getBean(Installation.BEAN, Installation.class).drain.stream());
   }
 
   /** Spring Boot's hook runs the latest handler first, and stops the logging in an earlier one. */
@@ -100,7 +107,9 @@ final class ContextDrain
   }
 
   @Override
-  public void initialize(ListableBeanFactory beans) {}
+  public boolean supportsEventType(Class<? extends ApplicationEvent> type) {
+    return type == ContextRefreshedEvent.class || type == ContextClosedEvent.class;
+  }
 
   @Override
   public int getOrder() {
@@ -130,19 +139,62 @@ final class ContextDrain
   }
 
   @Override
-  public void onApplicationEvent(ContextClosedEvent event) {
-    if (!event.getApplicationContext().equals(context)) {
+  public void onApplicationEvent(ApplicationEvent event) {
+    if (!context.equals(event.getSource())) {
       return;
     }
-    Thread thread = Thread.currentThread();
-    closer = thread;
-    if (Stacks.isInside(thread, ".ShutdownEndpoint", "performShutdown")) {
-      attachment.stopping("the shutdown endpoint", !isWar(context));
-    } else if (Stacks.isInside(thread, SpringApplication.class.getName(), "exit")) {
-      attachment.stopping("SpringApplication.exit()", false);
-    } else {
-      attachment.stopping("ApplicationContext.close()", false);
+    ConfigurableListableBeanFactory beans = context.getBeanFactory();
+    if (event instanceof ContextClosedEvent closed) {
+      // An application may publish the event by itself, and go on.
+      if (context.isClosed() && !isClosing()) {
+        closer = Thread.currentThread();
+        awaitTheDelay();
+        watch(beans, closed);
+      }
+    } else if (!beans.containsSingleton("gracefulExitCode")) {
+      beans.registerSingleton("gracefulExitCode", new DrainExitCode(this));
+      work.executors.followStomp();
+      instance.background().threads.applicationStarted(Set.of());
     }
+  }
+
+  /** Spring's event does not say who closes the context, and so whether an exit is meant. */
+  private void awaitTheDelay() {
+    Thread thread = Thread.currentThread();
+    host.closesOn(thread);
+    if (Stacks.isInside(thread, ".ShutdownEndpoint", "performShutdown")) {
+      attachment.stopping("the shutdown endpoint", !isWar(context), false);
+    } else if (Stacks.isInside(thread, SpringApplication.class.getName(), "exit")) {
+      attachment.stopping("SpringApplication.exit()", false, inDevelopment);
+    } else {
+      attachment.stopping("ApplicationContext.close()", false, inDevelopment);
+    }
+  }
+
+  /** An exception from a listener would keep the event from the application's own listeners. */
+  private void watch(ConfigurableListableBeanFactory beans, ContextClosedEvent event) {
+    Attachment drain = attachment.host();
+    try {
+      work.findBeans();
+      if (!instance.options().isSet(Option.PERFORM_LAST_REQUEST)) {
+        EarlyStops.find(beans, ServerPhase.PHASE).ifPresent(attachment::refuseLastRequests);
+      }
+      if (StarterOptions.hasDefaultGracePeriod(instance.options(), context.getEnvironment())) {
+        long since = drain.gate().isClosing() ? drain.nanoTime() - drain.gate().triggered() : 0;
+        drain.after(BATCH_ON_KUBERNETES.minusNanos(since), host::stopBatchJobs);
+      }
+      Schedulers schedulers =
+          new Schedulers(beans, event, work.executors.configuredScheduler(), drain::warn);
+      new BeanStops(attachment, schedulers, this::hasHadItsTime).watch(beans, ServerPhase.class);
+      close = new Close(schedulers, new BeanDestruction(context, attachment));
+    } catch (RuntimeException | LinkageError e) {
+      drain.warn("A bean that fails to close may be missing from the report. The cause: " + e);
+    }
+  }
+
+  private boolean hasHadItsTime(Object bean) {
+    return Schedulers.closesAtTheEvent(bean)
+        && (attachment.hasGivenUpOnTasks() || work.runsTheClose(bean));
   }
 
   /** The close has reached the web server, whose wait for requests the drain does in its place. */
@@ -150,8 +202,12 @@ final class ContextDrain
     closingAncestors().forEach(parent -> parent.attachment.reachedServers());
     attachment.reachedServers();
     attachment.awaitCleanup();
-    SpringInternals.skipGracefulShutdown(context.getBeanFactory());
-    BeanDestruction.report(context.getBeanFactory(), attachment);
+    work.executors.stopFinding();
+    Close watching = close;
+    if (watching != null) {
+      watching.schedulers.tellAll();
+      watching.destruction.nameThoseThatHang(context.getBeanFactory(), LastBean.class);
+    }
   }
 
   /** A parent closes its children on its own thread, and goes on only after them. */
@@ -159,7 +215,11 @@ final class ContextDrain
     return ancestors(context).filter(parent -> Thread.currentThread().equals(parent.closer));
   }
 
-  private void beansAreDestroyed() {
+  void beansAreDestroyed() {
+    Close watching = close;
+    if (watching != null) {
+      watching.destruction.close();
+    }
     if (!isClosing()) {
       // Spring destroys its beans with no event only after a refresh that has failed.
       host.startFailed();

@@ -1,62 +1,72 @@
 package io.gracefulexit.spring;
 
+import io.gracefulexit.background.Task;
 import io.gracefulexit.host.Attachment;
 import io.gracefulexit.host.Host;
 import io.gracefulexit.host.InFlight;
+import io.gracefulexit.host.Readiness;
+import io.gracefulexit.membership.FrameworkAttachment;
+import io.gracefulexit.spring.work.Beans;
+import io.gracefulexit.threads.LiveThreads;
+import io.gracefulexit.threads.Look;
 import java.lang.System.Logger.Level;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.TimeUnit;
 import java.util.function.BiConsumer;
 import java.util.function.BooleanSupplier;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
+import org.jspecify.annotations.Nullable;
 import org.springframework.boot.SpringApplication;
+import org.springframework.boot.availability.ApplicationAvailability;
+import org.springframework.boot.availability.ApplicationAvailabilityBean;
 import org.springframework.boot.availability.AvailabilityChangeEvent;
 import org.springframework.boot.availability.ReadinessState;
 import org.springframework.boot.context.event.ApplicationFailedEvent;
+import org.springframework.boot.context.event.ApplicationReadyEvent;
+import org.springframework.context.ApplicationContext;
 import org.springframework.context.ApplicationEvent;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.event.SmartApplicationListener;
 
-/** A Spring context as the drain sees it: its readiness, its start and its background tasks. */
+/** A Spring context as the drain sees it: its readiness, its start and its listeners. */
 final class ContextHost implements Host {
   private static final Log LOG = LogFactory.getLog("io.gracefulexit");
   private static final Duration LOOK_AGAIN = Duration.ofMillis(20);
 
   private final ConfigurableApplicationContext context;
-  private final BackgroundTasks tasks;
+  private final ContextWork work;
   private final Thread starter = Thread.currentThread();
   private final long began = System.nanoTime();
   private final long patience;
 
   /** This is a future because a drain can begin before the attachment has been returned. */
-  private final CompletableFuture<Attachment> attachment = new CompletableFuture<>();
+  private final CompletableFuture<FrameworkAttachment> attachment = new CompletableFuture<>();
 
   private volatile boolean accepting;
-  private volatile boolean tasksFinished;
+  private volatile boolean hasAccepted;
+  private volatile boolean refusing;
+  private volatile boolean runnersEnded;
+  private volatile @Nullable Thread closer;
   private volatile boolean startOver;
   private volatile boolean startFailed;
 
-  ContextHost(ConfigurableApplicationContext context, BackgroundTasks tasks) {
+  ContextHost(ConfigurableApplicationContext context, ContextWork work) {
     this.context = context;
-    this.tasks = tasks;
-    this.patience =
-        StarterOptions.phaseTimeout(context.getEnvironment())
-            .orElse(StarterOptions.DEFAULT_PHASE_TIMEOUT)
-            .toNanos();
+    this.work = work;
+    this.patience = StarterOptions.phaseTimeout(context.getEnvironment()).toNanos();
     context.addApplicationListener(new Events());
   }
 
-  void attachedAs(Attachment attached) {
+  void attachedAs(FrameworkAttachment attached) {
     attachment.complete(attached);
   }
 
   @Override
   public String name() {
-    return "Spring's runners and tasks";
+    return "Spring's context";
   }
 
   @Override
@@ -76,13 +86,35 @@ final class ContextHost implements Host {
   }
 
   @Override
-  public void delay() {
-    refuseTraffic();
+  public Readiness readiness() {
+    return accepting ? Readiness.READY : hasAccepted ? Readiness.REFUSING : Readiness.STARTING;
   }
 
+  @Override
+  public void delay() {
+    refuseTraffic();
+    if (!isRefreshing()) {
+      ServiceRegistries.leave(context.getBeanFactory());
+    }
+  }
+
+  /**
+   * Makes Spring Boot's readiness probe fail. Spring Boot publishes that change as the context
+   * closes, so only the bean that holds the state is told here, and no listener hears it twice.
+   */
   void refuseTraffic() {
+    refusing = true;
     if (accepting) {
-      AvailabilityChangeEvent.publish(context, ReadinessState.REFUSING_TRAFFIC);
+      accepting = false;
+      var refusal = new AvailabilityChangeEvent<>(context, ReadinessState.REFUSING_TRAFFIC);
+      for (var state :
+          Beans.existing(context.getBeanFactory(), ApplicationAvailability.class).values()) {
+        if (state instanceof ApplicationAvailabilityBean boots) {
+          boots.onApplicationEvent(refusal);
+        } else {
+          context.publishEvent(refusal);
+        }
+      }
     }
   }
 
@@ -95,7 +127,12 @@ final class ContextHost implements Host {
     return !startOver && Stacks.isInside(starter, "ApplicationContext", "refresh");
   }
 
-  private boolean isRunningRunners() {
+  boolean startedOnThisThread() {
+    return starter.equals(Thread.currentThread());
+  }
+
+  /** A context that no {@code SpringApplication} runs has no event for the end of its start. */
+  boolean isStarting() {
     return !startOver && Stacks.isInside(starter, SpringApplication.class.getName(), "run");
   }
 
@@ -104,31 +141,24 @@ final class ContextHost implements Host {
     startOver = true;
   }
 
-  /**
-   * A runner that is older than a shutdown phase may be the application's main loop, which ends
-   * only when the context closes. Spring Boot declares itself ready after its runners, even in a
-   * drain.
-   */
-  @Override
-  public CompletableFuture<?> drain(CompletableFuture<?> listenersTold) {
-    return until(
-        () -> {
-          boolean waiting = isRunningRunners() && System.nanoTime() - began < patience;
-          refuseTraffic();
-          return !waiting;
-        });
+  /** A runner that is older than a shutdown phase is left to the last look, as a main loop is. */
+  List<Task> runner(Look look) {
+    return System.nanoTime() - began < patience
+            && isStarting()
+            && look.isBusy(LiveThreads.of(starter))
+        ? List.of(new Task("the application's start", starter.getId()))
+        : List.of();
   }
 
   @Override
-  public CompletableFuture<?> backgroundTasks() {
-    tasksFinished = false;
-    return until(() -> tasks.describe().isEmpty()).thenRun(() -> tasksFinished = true);
+  public CompletableFuture<?> drain(CompletableFuture<?> listenersTold) {
+    return CompletableFuture.completedFuture(null);
   }
 
   /** Spring has no event for any of these conditions, so they are looked at until they hold. */
   private CompletableFuture<?> until(BooleanSupplier condition) {
     CompletableFuture<Void> met = new CompletableFuture<>();
-    attachment.thenAccept(attached -> look(attached, condition, met));
+    attachment.thenAccept(attached -> look(attached.host(), condition, met));
     return met;
   }
 
@@ -150,7 +180,7 @@ final class ContextHost implements Host {
     if (thread.equals(starter)) {
       startOver = true;
     }
-    tasks.abandon(thread);
+    work.awaitsDrain(thread);
   }
 
   @Override
@@ -158,52 +188,90 @@ final class ContextHost implements Host {
     return List.of();
   }
 
+  void closesOn(Thread thread) {
+    closer = thread;
+  }
+
+  /** Spring does not say which listener it is calling, so the closing thread's stack is read. */
   @Override
   public List<String> otherWork() {
-    List<String> work = new ArrayList<>(tasks.describe());
-    if (isRunningRunners()) {
-      work.add("the application's start");
+    if (isRefreshing()) {
+      return List.of("the application's start");
     }
-    return work;
+    String listener = null;
+    for (StackTraceElement frame :
+        closer == null ? new StackTraceElement[0] : closer.getStackTrace()) {
+      if (frame.getClassName().startsWith("io.gracefulexit.membership.")) {
+        return List.of();
+      } else if (frame.getMethodName().equals("invokeListener") && listener != null) {
+        return List.of("listener " + listener);
+      } else if (!frame
+          .getClassName()
+          .matches("(java|jdk|org\\.springframework)\\..*|.*\\$\\$.*")) {
+        listener = frame.getClassName() + "." + frame.getMethodName() + "()";
+      }
+    }
+    return List.of();
   }
 
   @Override
   public void cut() {}
 
+  /** A job needs its beans until it has saved the point at which it can be restarted. */
   @Override
   public void beforeStop() {
-    tasks.giveUp(tasksFinished);
+    long end = System.nanoTime() + patience;
+    until(
+            () -> {
+              stopBatchJobs();
+              return work.batch.haveStopped() || System.nanoTime() - end > 0;
+            })
+        .join();
+    for (String job : work.batch.incomplete()) {
+      attachment
+          .join()
+          .beginStep(job)
+          .end(
+              new IllegalStateException(
+                  "It was told to stop before its end, and can be restarted"));
+    }
   }
 
-  /** The context has closed by now. A main loop or a worker's loop gets a moment to notice that. */
+  void stopBatchJobs() {
+    work.batch.stop(job -> attachment.join().host().warn(job + " is told to stop after its chunk"));
+  }
+
   @Override
   public CompletableFuture<?> stop() {
-    long end = System.nanoTime() + TimeUnit.SECONDS.toNanos(1);
-    return until(() -> stillRunning().isEmpty() || System.nanoTime() - end > 0)
-        .thenRun(
-            () -> {
-              List<String> left = stillRunning();
-              if (!left.isEmpty()) {
-                throw new IllegalStateException(
-                    "Still running after the close: " + String.join(", ", left));
-              } else if (startFailed) {
-                throw new IllegalStateException("The application failed to start");
-              }
-            });
+    return startFailed
+        ? CompletableFuture.failedFuture(
+            new IllegalStateException("The application failed to start"))
+        : CompletableFuture.completedFuture(null);
   }
 
-  private List<String> stillRunning() {
-    List<String> left = new ArrayList<>(tasks.describeJdkPools());
-    if (isRunningRunners()) {
-      left.add("the application's start or runner");
+  private void changed(ReadinessState readiness) {
+    accepting = readiness == ReadinessState.ACCEPTING_TRAFFIC;
+    if (accepting) {
+      hasAccepted = true;
     }
-    return left;
+    Attachment drain = attachment.join().host();
+    if (accepting && runnersEnded && !startOver) {
+      startOver = true;
+      drain.background().threads.applicationStarted(Set.of());
+    }
+    // Spring Boot declares itself ready after its runners, even in a drain. Its bean hears of that
+    // after this listener.
+    if (accepting && refusing) {
+      drain.after(LOOK_AGAIN, this::refuseTraffic);
+    }
   }
 
   private final class Events implements SmartApplicationListener {
     @Override
     public boolean supportsEventType(Class<? extends ApplicationEvent> type) {
-      return type == AvailabilityChangeEvent.class || type == ApplicationFailedEvent.class;
+      return type == AvailabilityChangeEvent.class
+          || type == ApplicationReadyEvent.class
+          || type == ApplicationFailedEvent.class;
     }
 
     @Override
@@ -215,7 +283,13 @@ final class ContextHost implements Host {
     public void onApplicationEvent(ApplicationEvent event) {
       if (event instanceof AvailabilityChangeEvent<?> change
           && change.getState() instanceof ReadinessState readiness) {
-        accepting = readiness == ReadinessState.ACCEPTING_TRAFFIC;
+        // A child context's events reach this listener too.
+        if (!(change.getSource() instanceof ApplicationContext source) || source.equals(context)) {
+          changed(readiness);
+        }
+      } else if (event instanceof ApplicationReadyEvent ready
+          && context.equals(ready.getApplicationContext())) {
+        runnersEnded = true;
       } else if (event instanceof ApplicationFailedEvent failure
           && context.equals(failure.getApplicationContext())) {
         startFailed();

@@ -4,7 +4,13 @@ import io.gracefulexit.GracefulExit;
 import io.gracefulexit.GracefulExitBuilder;
 import io.gracefulexit.RejectionHandler;
 import io.gracefulexit.membership.Instance;
+import io.gracefulexit.options.Options;
 import io.gracefulexit.process.Jvm;
+import io.gracefulexit.spring.work.AsyncCalls;
+import io.gracefulexit.spring.work.BatchJobs;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Properties;
 import org.apache.commons.logging.LogFactory;
 import org.springframework.beans.factory.InitializingBean;
 import org.springframework.beans.factory.ObjectProvider;
@@ -19,12 +25,11 @@ import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.Lazy;
-import org.springframework.core.env.Environment;
 
 /** Installs graceful-exit in a Spring Boot application. Name this class only to exclude it. */
-@AutoConfiguration(
-    beforeName = "org.springframework.boot.autoconfigure.context.LifecycleAutoConfiguration")
+@AutoConfiguration
 @ConditionalOnProperty(name = "graceful-exit.enabled", matchIfMissing = true)
+@Conditional(OldBootException.Check.class)
 public final class GracefulExitAutoConfiguration {
   GracefulExitAutoConfiguration() {}
 
@@ -38,6 +43,13 @@ public final class GracefulExitAutoConfiguration {
         ConfigurableApplicationContext context,
         ObjectProvider<GracefulExitCustomizer> customizers,
         ObjectProvider<RejectionHandler> rejectionHandler) {
+      Optional<Instance> opener = Installation.ofOpener(context);
+      if (opener.isPresent()) {
+        return opener.get();
+      } else if (!Installation.isEnabled(context.getEnvironment())) {
+        return new Instance(
+            Options.read("", Map.of(), Map.of(), new Properties()), new Jvm(), null);
+      }
       GracefulExitBuilder builder = GracefulExit.builder();
       rejectionHandler.ifAvailable(builder::rejectionHandler);
       customizers.orderedStream().forEach(customizer -> customizer.customize(builder));
@@ -45,38 +57,29 @@ public final class GracefulExitAutoConfiguration {
           StarterOptions.read(builder, context), new Jvm(), ContextDrain.parentId(context));
     }
 
-    @Bean(ContextDrain.BEAN)
-    ContextDrain gracefulExitDrain(
+    @Bean(Installation.BEAN)
+    Installation gracefulExitDrain(
         ConfigurableApplicationContext context,
         GracefulExit exit,
-        BackgroundTasks tasks,
+        AsyncCalls async,
+        BatchJobs batch,
         LastBean last) {
-      StarterOptions.warnOfUnusedProperties(Instance.of(exit).options(), context.getEnvironment());
-      return new ContextDrain(context, Instance.of(exit), tasks, last);
+      return new Installation(context, exit, async, batch, last);
     }
 
     @Bean
-    ServerPhase gracefulExitServerPhase(ContextDrain drain) {
-      return new ServerPhase(drain);
+    ServerPhase gracefulExitServerPhase(Installation installation) {
+      return new ServerPhase(installation.drain);
     }
 
     @Bean
-    DrainExitCode gracefulExitCode(ContextDrain drain) {
-      return new DrainExitCode(drain);
+    static AsyncCalls gracefulExitAsyncCalls() {
+      return new AsyncCalls();
     }
 
     @Bean
-    @ConditionalOnMissingBean(name = "lifecycleProcessor", search = SearchStrategy.CURRENT)
-    ReportingLifecycleProcessor lifecycleProcessor(ContextDrain drain, Environment environment) {
-      ReportingLifecycleProcessor processor = new ReportingLifecycleProcessor(drain.attachment);
-      StarterOptions.phaseTimeout(environment)
-          .ifPresent(timeout -> processor.setTimeoutPerShutdownPhase(timeout.toMillis()));
-      return processor;
-    }
-
-    @Bean
-    static BackgroundTasks gracefulExitBackgroundTasks() {
-      return new BackgroundTasks();
+    static BatchJobs gracefulExitBatchJobs() {
+      return new BatchJobs();
     }
 
     @Bean
@@ -89,8 +92,8 @@ public final class GracefulExitAutoConfiguration {
   @ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
   static class OfTheServer {
     @Bean
-    ServerInstaller gracefulExitServerInstaller(ContextDrain drain) {
-      return new ServerInstaller(drain);
+    ServerInstaller gracefulExitServerInstaller(Installation installation) {
+      return new ServerInstaller(installation.drain.orElse(null));
     }
   }
 

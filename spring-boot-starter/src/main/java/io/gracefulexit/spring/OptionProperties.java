@@ -19,7 +19,11 @@ final class OptionProperties {
   private static final ConfigurationPropertyName ROOT =
       ConfigurationPropertyName.of("graceful-exit");
   private static final List<Option<?>> LISTS =
-      List.of(Option.SIGNALS, Option.SUBSCRIPTION_PATHS, Option.EXEMPT_CONNECTORS);
+      List.of(
+          Option.SIGNALS,
+          Option.SUBSCRIPTION_PATHS,
+          Option.IGNORE_THREADS,
+          Option.EXEMPT_CONNECTORS);
 
   private OptionProperties() {}
 

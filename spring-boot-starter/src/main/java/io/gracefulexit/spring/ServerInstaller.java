@@ -38,12 +38,14 @@ final class ServerInstaller
         ServletContextInitializer,
         ApplicationListener<ContextRefreshedEvent>,
         Ordered {
-  private final ContextDrain drain;
+  /** Null if the starter has nothing to do in this context. */
+  private final @Nullable ContextDrain drain;
+
   private volatile boolean hasAdapter;
   private volatile @Nullable OnJetty jetty;
   private volatile @Nullable ServletContext servletContext;
 
-  ServerInstaller(ContextDrain drain) {
+  ServerInstaller(@Nullable ContextDrain drain) {
     this.drain = drain;
   }
 
@@ -55,6 +57,9 @@ final class ServerInstaller
 
   @Override
   public void customize(WebServerFactory factory) {
+    if (drain == null) {
+      return;
+    }
     GracefulExit exit = drain.instance;
     hasAdapter =
         addCustomizer(factory, "addContextCustomizers", context -> OnTomcat.install(context, exit))
@@ -93,7 +98,7 @@ final class ServerInstaller
   @Override
   public void onStartup(ServletContext context) {
     servletContext = context;
-    if (!hasAdapter && !hasOwnFilter(context)) {
+    if (drain != null && !hasAdapter && !hasOwnFilter(context, drain)) {
       FilterRegistration.Dynamic filter =
           context.addFilter("gracefulExitFilter", new GracefulExitFilter(drain.instance));
       filter.setAsyncSupported(true);
@@ -101,7 +106,7 @@ final class ServerInstaller
     }
   }
 
-  private boolean hasOwnFilter(ServletContext context) {
+  private static boolean hasOwnFilter(ServletContext context, ContextDrain drain) {
     return context.getFilterRegistrations().values().stream()
             .anyMatch(filter -> GracefulExitFilter.class.getName().equals(filter.getClassName()))
         || drain.context.getBeanNamesForType(GracefulExitFilter.class).length > 0
@@ -115,6 +120,9 @@ final class ServerInstaller
    */
   @Override
   public void onApplicationEvent(ContextRefreshedEvent event) {
+    if (drain == null) {
+      return;
+    }
     ServletContext context = servletContext;
     if (context != null && context.getAttribute(GracefulExit.ATTRIBUTE) instanceof Instance found) {
       drain.instance.adopt(found);

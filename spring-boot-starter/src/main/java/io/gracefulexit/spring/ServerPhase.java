@@ -1,5 +1,6 @@
 package io.gracefulexit.spring;
 
+import java.util.Optional;
 import org.springframework.context.SmartLifecycle;
 
 /**
@@ -8,11 +9,11 @@ import org.springframework.context.SmartLifecycle;
  */
 final class ServerPhase implements SmartLifecycle {
   /** The phase of Spring Boot's graceful shutdown, whose constant has moved between versions. */
-  private static final int PHASE = SmartLifecycle.DEFAULT_PHASE - 1024;
+  static final int PHASE = SmartLifecycle.DEFAULT_PHASE - 1024;
 
-  private final ContextDrain drain;
+  private final Optional<ContextDrain> drain;
 
-  ServerPhase(ContextDrain drain) {
+  ServerPhase(Optional<ContextDrain> drain) {
     this.drain = drain;
   }
 
@@ -24,7 +25,7 @@ final class ServerPhase implements SmartLifecycle {
   /** A context that is only stopped or paused, and may start again, is not held. */
   @Override
   public boolean isRunning() {
-    return drain.isClosing();
+    return drain.filter(ContextDrain::isClosing).isPresent();
   }
 
   @Override
@@ -32,6 +33,6 @@ final class ServerPhase implements SmartLifecycle {
 
   @Override
   public void stop() {
-    drain.holdUntilCleanup();
+    drain.ifPresent(ContextDrain::holdUntilCleanup);
   }
 }

@@ -4,6 +4,8 @@ import io.gracefulexit.GracefulExitBuilder;
 import io.gracefulexit.membership.Instance;
 import io.gracefulexit.options.Option;
 import io.gracefulexit.options.Options;
+import io.gracefulexit.options.PhaseTimeouts;
+import io.gracefulexit.spring.close.BeanStops;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Collections;
@@ -16,30 +18,40 @@ import org.springframework.boot.cloud.CloudPlatform;
 import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.core.env.Environment;
+import org.springframework.scheduling.concurrent.ExecutorConfigurationSupport;
 
 /** The options of the starter's instance: its defaults, then the builder, then the properties. */
 final class StarterOptions {
-  static final Duration DEFAULT_PHASE_TIMEOUT = Duration.ofSeconds(30);
+  private static final String PHASE_TIMEOUT = "spring.lifecycle.timeout-per-shutdown-phase";
 
-  /** Long enough for a streamed answer, which Spring Boot alone would let finish. */
-  private static final Duration EVENT_STREAM_GRACE = Duration.ofSeconds(20);
+  /** Spring Boot has no bound on a listener, a blocking stop or a destroy method. This is ours. */
+  private static final Duration DISTANT = Duration.ofMinutes(10);
+
+  /** Consumers, requests, tasks and the other beans may each use a whole phase. */
+  private static final int PHASES = 4;
 
   /** How long Kubernetes may go on sending new connections to a pod that it has signalled. */
   private static final Duration KUBERNETES_DELAY = Duration.ofSeconds(5);
-
-  /** With the delay, this leaves cleanup 5 s of the 30 s that a pod gets by default. */
-  private static final Duration KUBERNETES_WORK = Duration.ofSeconds(20);
 
   private static final List<String> TEST_FRAMEWORKS =
       List.of("org.junit.", "org.testng.", "io.cucumber.", "org.springframework.boot.test.");
 
   private StarterOptions() {}
 
-  static Optional<Duration> phaseTimeout(Environment environment) {
-    return Optional.ofNullable(
-        Binder.get(environment)
-            .bind("spring.lifecycle.timeout-per-shutdown-phase", Duration.class)
-            .orElse(null));
+  static Duration phaseTimeout(Environment environment) {
+    return atLeastASecond(
+        Binder.get(environment).bind(PHASE_TIMEOUT, Duration.class).orElse(Duration.ofSeconds(30)));
+  }
+
+  /** Whether the pod is likely to be killed after 30 s, as nothing says that it has longer. */
+  static boolean hasDefaultGracePeriod(Options options, Environment environment) {
+    return CloudPlatform.KUBERNETES.isActive(environment)
+        && !options.isSet(Option.SUICIDE_TIMEOUT)
+        && !Binder.get(environment).bind(PHASE_TIMEOUT, Duration.class).isBound();
+  }
+
+  static boolean isWeb(ConfigurableApplicationContext context) {
+    return context.getBeanFactory().getRegisteredScope("request") != null;
   }
 
   static Options read(GracefulExitBuilder builder, ConfigurableApplicationContext context) {
@@ -49,8 +61,10 @@ final class StarterOptions {
           Instance.of(builder.build())
               .options()
               .withProperties(OptionProperties.PREFIX, OptionProperties.find(environment));
-      boolean web = context.getBeanFactory().getRegisteredScope("request") != null;
-      return withDefaults(given, environment, web, isInTest()).checked();
+      return withDefaults(given, environment, isWeb(context), isInTest())
+          .withPhases(() -> phases(context))
+          .keepingChosenCode()
+          .checked();
     } catch (IllegalArgumentException e) {
       throw new BadOptionException(e);
     }
@@ -70,23 +84,46 @@ final class StarterOptions {
   }
 
   static Options withDefaults(Options given, Environment environment, boolean web, boolean test) {
-    Options options = given.withDefault(Option.EVENT_STREAM_GRACE, EVENT_STREAM_GRACE);
-    boolean kubernetes = !test && CloudPlatform.KUBERNETES.isActive(environment);
+    Duration phase = phaseTimeout(environment);
+    Options options = given.withDefault(Option.EVENT_STREAM_GRACE, phase);
+    if (isImmediate(environment)) {
+      options =
+          options
+              .withDefault(Option.EVENT_STREAM_GRACE, Duration.ZERO)
+              .withDefault(Option.LAST_REQUEST_WINDOW, Duration.ZERO);
+    }
     if (test) {
       options =
           options.withDefault(Option.EXIT_PROCESS, false).withDefault(Option.SIGNALS, List.of());
-    } else if (kubernetes && web) {
+    } else if (web && CloudPlatform.KUBERNETES.isActive(environment) && !isImmediate(environment)) {
       options = options.withDefaultDelayForSignals(delayWithin(options));
     }
-    Optional<Duration> timeout = phaseTimeout(environment);
-    // A timeout of zero would mean no deadline at all here, and is not valid for cleanup.
-    Duration phase = atLeastASecond(timeout.orElse(DEFAULT_PHASE_TIMEOUT));
-    Duration work = kubernetes && timeout.isEmpty() ? workOnKubernetes(web) : phase;
+    Duration whole = DISTANT.plus(phase.multipliedBy(PHASES)).plus(taskWait(environment));
     return options
-        .withDefault(
-            Option.SUICIDE_TIMEOUT,
-            options.get(Option.DRAIN_DELAY).plus(work).plus(taskWait(environment)))
+        .withDefault(Option.SUICIDE_TIMEOUT, options.get(Option.DRAIN_DELAY).plus(whole))
         .withDefault(Option.CLEANUP_TIMEOUT, phase);
+  }
+
+  private static PhaseTimeouts phases(ConfigurableApplicationContext context) {
+    Environment environment = context.getEnvironment();
+    return new PhaseTimeouts(
+        timeoutOf(context, ServerPhase.PHASE),
+        timeoutOf(context, ExecutorConfigurationSupport.DEFAULT_PHASE).plus(taskWait(environment)),
+        isImmediate(environment));
+  }
+
+  /** An application may give its own processor longer timeouts than that of the property. */
+  private static Duration timeoutOf(ConfigurableApplicationContext context, int phase) {
+    Duration property = phaseTimeout(context.getEnvironment());
+    Optional<Duration> own =
+        context.isActive()
+            ? BeanStops.timeoutOf(context.getBeanFactory(), phase)
+            : Optional.empty();
+    return Collections.max(List.of(property, own.orElse(property)));
+  }
+
+  private static boolean isImmediate(Environment environment) {
+    return "immediate".equalsIgnoreCase(environment.getProperty("server.shutdown", "").strip());
   }
 
   /** Spring Boot alone would wait this long for its executors' tasks, after its other phases. */
@@ -99,11 +136,6 @@ final class StarterOptions {
         .reduce(Duration.ZERO, Duration::plus);
   }
 
-  /** Without a web server there is no delay, and the work gets that time too. */
-  private static Duration workOnKubernetes(boolean web) {
-    return web ? KUBERNETES_WORK : KUBERNETES_WORK.plus(KUBERNETES_DELAY);
-  }
-
   /** A default must not contradict a short deadline that the user has set. */
   private static Duration delayWithin(Options options) {
     Duration half =
@@ -113,12 +145,20 @@ final class StarterOptions {
         : Collections.min(List.of(half, KUBERNETES_DELAY));
   }
 
+  /** A timeout of zero would mean no deadline at all here, and is not valid for cleanup. */
   private static Duration atLeastASecond(Duration duration) {
     return Collections.max(List.of(duration, Duration.ofSeconds(1)));
   }
 
+  /** Whether the context closes again and again, with no balancer and no client to spare. */
+  static boolean isInDevelopment(ConfigurableApplicationContext context) {
+    ClassLoader loader = context.getClassLoader();
+    return isInTest()
+        || (loader != null && loader.getClass().getName().endsWith(".RestartClassLoader"));
+  }
+
   /** Spring Boot's DevTools tell a test from a real start in the same way. */
-  private static boolean isInTest() {
+  static boolean isInTest() {
     return Arrays.stream(Thread.currentThread().getStackTrace())
         .anyMatch(frame -> TEST_FRAMEWORKS.stream().anyMatch(frame.getClassName()::startsWith));
   }

@@ -4,7 +4,6 @@ import static org.awaitility.Awaitility.await;
 import static org.hamcrest.MatcherAssert.assertThat;
 import static org.hamcrest.Matchers.contains;
 import static org.hamcrest.Matchers.containsInAnyOrder;
-import static org.hamcrest.Matchers.containsString;
 import static org.hamcrest.Matchers.empty;
 import static org.hamcrest.Matchers.hasSize;
 import static org.hamcrest.Matchers.is;
@@ -322,14 +321,15 @@ class CloseTest extends Contexts {
 
   @Test
   void taskThatOutlastsTheCloseInAJdkPoolIsNamed() {
-    ConfigurableApplicationContext context = run(application(JdkPool.class));
+    ConfigurableApplicationContext context =
+        run(application(JdkPool.class), "spring.lifecycle.timeout-per-shutdown-phase=1s");
     CompletableFuture<Void> mayEnd = new CompletableFuture<>();
     executor(context, "jobs").execute(mayEnd::join);
 
     context.close();
     mayEnd.complete(null);
 
-    assertThat(REPORTS.get(0).cleanup().toString(), containsString("a task of jobs"));
+    assertThat(failed(REPORTS.get(0).awaited()), contains("a task of jobs"));
     assertThat(REPORTS.get(0).exitCode(), is(1));
   }
 

@@ -160,12 +160,12 @@ class OptionsTest extends Contexts {
   @ParameterizedTest
   @CsvSource({
     // platform, phase timeout, option, delay for a signal, for another trigger, deadline, cleanup
-    "none,,,0,0,30,30",
-    "none,45s,,0,0,45,45",
-    "none,,drain-delay=10s,10,10,40,30",
-    "kubernetes,,,5,0,25,30",
-    "kubernetes,60s,,5,0,65,60",
-    "kubernetes,,drain-delay=8s,8,8,28,30",
+    "none,,,0,0,720,30",
+    "none,45s,,0,0,780,45",
+    "none,,drain-delay=10s,10,10,730,30",
+    "kubernetes,,,5,0,725,30",
+    "kubernetes,60s,,5,0,845,60",
+    "kubernetes,,drain-delay=8s,8,8,728,30",
     "kubernetes,,suicide-timeout=4s,2,0,4,30"
   })
   void defaultsFollowSpringAndThePlatform(
@@ -193,7 +193,7 @@ class OptionsTest extends Contexts {
     assertThat(options.delayAfter("JMX"), is(Duration.ofSeconds(other)));
     assertThat(options.get(Option.SUICIDE_TIMEOUT), is(Duration.ofSeconds(deadline)));
     assertThat(options.get(Option.CLEANUP_TIMEOUT), is(Duration.ofSeconds(cleanup)));
-    assertThat(options.get(Option.EVENT_STREAM_GRACE), is(Duration.ofSeconds(20)));
+    assertThat(options.get(Option.EVENT_STREAM_GRACE), is(Duration.ofSeconds(cleanup)));
   }
 
   @Test
@@ -226,6 +226,6 @@ class OptionsTest extends Contexts {
                 "spring.task.execution.shutdown.await-termination-period=5m",
                 "spring.task.scheduling.shutdown.await-termination-period=1h"));
 
-    assertThat(options.get(Option.SUICIDE_TIMEOUT), is(Duration.ofSeconds(330)));
+    assertThat(options.phases().orElseThrow().tasks(), is(Duration.ofSeconds(330)));
   }
 }

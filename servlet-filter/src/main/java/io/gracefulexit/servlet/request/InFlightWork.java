@@ -196,7 +196,8 @@ public final class InFlightWork {
       // A request that ended just before the drain needs its tail, even if the window is shorter.
       linger(TAIL);
       attachment.after(
-          LastRequestWindow.of(attachment.options(), System.nanoTime() - answered),
+          LastRequestWindow.of(
+              attachment.options(), attachment.gate(), System.nanoTime() - answered),
           this::closeWindow);
     }
     return drained;

@@ -45,6 +45,7 @@ class ArchitectureTest {
             "java..",
             "javax.management..",
             "com.sun.net.httpserver",
+            "jdk.jfr..",
             "com.google.errorprone.annotations..",
             "org.jspecify..")
         .check(modulesOf(GracefulExit.class));
