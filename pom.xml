@@ -22,6 +22,7 @@
     <module>war-example</module>
     <module>tests/spring-boot-fixture</module>
     <module>tests/spring-boot-4-fixture</module>
+    <module>tests/spring-boot-oldest-fixture</module>
     <module>tests/framework-fixture</module>
     <module>tests/integration-tests</module>
     <module>benchmarks</module>
@@ -38,6 +39,7 @@
     <tomcat.previous.version>10.1.59</tomcat.previous.version>
     <spring-boot.version>4.2.0</spring-boot.version>
     <spring-boot.previous.version>3.5.16</spring-boot.previous.version>
+    <spring-boot.oldest.version>3.4.0</spring-boot.oldest.version>
     <error-prone.version>2.42.0</error-prone.version>
     <httpclient.version>5.6.5</httpclient.version>
     <okhttp.version>5.3.2</okhttp.version>

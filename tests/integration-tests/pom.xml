@@ -133,6 +133,19 @@
     </dependency>
     <dependency>
       <groupId>io.gracefulexit</groupId>
+      <artifactId>graceful-exit-spring-boot-oldest-fixture</artifactId>
+      <version>${project.version}</version>
+      <scope>test</scope>
+      <type>pom</type>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>io.gracefulexit</groupId>
       <artifactId>graceful-exit-framework-fixture</artifactId>
       <version>${project.version}</version>
       <scope>test</scope>

@@ -23,6 +23,16 @@ public enum BootJars {
   PROMETHEUS("micrometer-registry-prometheus|prometheus-"),
   BROKER("artemis-|spring-jms|spring-boot-(jms|artemis)"),
   WEBFLUX("spring-webflux|spring-boot-webflux"),
+  BATCH("spring-batch|spring-boot-batch"),
+  QUARTZ("quartz|spring-boot-quartz"),
+  DATABASE("spring-jdbc|HikariCP|h2-|spring-boot-(jdbc|sql)"),
+  JPA("hibernate-|spring-(orm|data|aspects)|spring-boot-(data|hibernate|jpa)|jakarta.(persistence|inject)|aspectj|byte-buddy|antlr|jandex|classmate|jaxb-|txw2|istack"),
+  CACHE("caffeine|spring-boot-cache"),
+  STOMP("spring-websocket|spring-boot-websocket"),
+  INTEGRATION("spring-integration|spring-boot-integration"),
+  CLOUD("spring-cloud|spring-security"),
+  /** Takes the place of Logback. */
+  LOG4J("log4j-core"),
   DEVTOOLS("spring-boot-devtools");
 
   /** The directory of the fixture with Spring Boot 3. */
@@ -30,6 +40,9 @@ public enum BootJars {
 
   /** The directory of the fixture with Spring Boot 4. */
   public static final String FOUR = "tests/spring-boot-4-fixture";
+
+  /** The directory of the fixture with the oldest Spring Boot that the starter works on. */
+  public static final String OLDEST = "tests/spring-boot-oldest-fixture";
 
   private final Pattern names;
 
@@ -45,6 +58,9 @@ public enum BootJars {
   }
 
   private static boolean isIn(Set<BootJars> wanted, String jar) {
+    if (wanted.contains(LOG4J) && jar.matches("(logback|log4j-to-slf4j).*")) {
+      return false;
+    }
     return Arrays.stream(values())
         .allMatch(part -> wanted.contains(part) || !part.names.matcher(jar).lookingAt());
   }

@@ -1,10 +1,16 @@
 package io.gracefulexit.it.spring;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.hamcrest.MatcherAssert.assertThat;
+import static org.hamcrest.Matchers.is;
+
 import io.gracefulexit.testkit.BootJars;
 import io.gracefulexit.testkit.Build;
 import io.gracefulexit.testkit.ServerProcess;
+import java.io.ByteArrayOutputStream;
 import java.io.File;
 import java.io.IOException;
+import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -12,6 +18,7 @@ import java.util.Arrays;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Set;
+import javax.tools.ToolProvider;
 import org.springframework.boot.loader.tools.Library;
 import org.springframework.boot.loader.tools.LibraryScope;
 import org.springframework.boot.loader.tools.Repackager;
@@ -52,12 +59,34 @@ final class Boot {
     return this;
   }
 
+  /** Compiles a main class of the tests' resources against this Spring Boot's jars. */
+  Boot compiledMain(String simpleName) throws IOException {
+    Path source = directory.resolve(simpleName + ".java");
+    try (InputStream text = Boot.class.getResourceAsStream("/" + simpleName + ".java.txt")) {
+      Files.copy(text, source);
+    }
+    String[] options = {
+      "-proc:none", "-nowarn", "-cp", classPath(), "-d", own().toString(), source.toString()
+    };
+    ByteArrayOutputStream errors = new ByteArrayOutputStream();
+    int code = ToolProvider.getSystemJavaCompiler().run(null, errors, errors, options);
+    assertThat(errors.toString(UTF_8), code, is(0));
+    return main(simpleName);
+  }
+
   /** The directory is on the class path too, for a test's own classes and files. */
   ProcessBuilder command() throws IOException {
-    Path own = Files.createDirectories(directory.resolve("WEB-INF/classes"));
-    List<String> classPath = new ArrayList<>(List.of(CLASSES.toString(), own.toString()));
+    return java("-cp", classPath(), PACKAGE + main);
+  }
+
+  private Path own() throws IOException {
+    return Files.createDirectories(directory.resolve("WEB-INF/classes"));
+  }
+
+  String classPath() throws IOException {
+    List<String> classPath = new ArrayList<>(List.of(CLASSES.toString(), own().toString()));
     BootJars.of(fixture, parts).forEach(jar -> classPath.add(jar.toString()));
-    return java("-cp", String.join(File.pathSeparator, classPath), PACKAGE + main);
+    return String.join(File.pathSeparator, classPath);
   }
 
   ProcessBuilder fatJarCommand() throws IOException {

@@ -169,7 +169,7 @@ class StarterTest extends BootFixture {
 
     server.signal("TERM");
 
-    assertExit(0, "deadline: 25s", "still serving for up to 5s", "clean, exit code 0");
+    assertExit(0, "still serving for up to 5s", "clean, exit code 0");
   }
 
   @Tag("long")

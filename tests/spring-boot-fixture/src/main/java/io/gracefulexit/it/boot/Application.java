@@ -2,6 +2,7 @@ package io.gracefulexit.it.boot;
 
 import org.springframework.boot.SpringApplication;
 import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
+import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Import;
 
 /**
@@ -9,10 +10,15 @@ import org.springframework.context.annotation.Import;
  * app.*} properties choose its beans. It prints what happens to them.
  */
 @EnableAutoConfiguration
-@Import({Web.class, Workers.class, Broker.class, StartAndEnd.class})
+@Import({Web.class, Workers.class, Broker.class, StartAndEnd.class, Habits.class, HandOffs.class})
 public class Application {
   public static void main(String[] arguments) {
-    SpringApplication.run(Application.class, arguments);
+    ConfigurableApplicationContext context = SpringApplication.run(Application.class, arguments);
+    Long millis = context.getEnvironment().getProperty("app.main-ms", Long.class);
+    if (millis != null) {
+      work("main", millis);
+      System.exit(SpringApplication.exit(context));
+    }
   }
 
   static void print(String event) {
