@@ -20,6 +20,7 @@ import java.nio.file.StandardCopyOption;
 import java.time.Duration;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.api.parallel.Execution;
 import org.junit.jupiter.api.parallel.ExecutionMode;
@@ -98,6 +99,24 @@ class MixedReleasesTest {
       assertOneDrainAndOneExit(leader, follower, 1, "timed out, exit code 1");
     }
     assertThat(server.output(), containsString("straggler: GET /" + follower + "/blocking"));
+  }
+
+  @Test
+  void standbySaysThatAnOlderWarCannotFollowAndBothServeOn() throws Exception {
+    start(Container.TOMCAT, "current", "1.1.0", "adminPort=0");
+    int admin = Integer.parseInt(server.awaitOutput("admin port: \\S+:(\\d+)").group(1));
+    try (RawClient operator = RawClient.connect(admin)) {
+      assertThat(
+          operator.send(RawClient.head("POST", "/standby?wait=true")).read().status(), is(200));
+    }
+    server.awaitOutput("a release before 1.2.0, which knows no standby");
+    assertThat(RawClient.fetch(admin, "/ready").text(), is("not ready: standby\n"));
+    assertThat(RawClient.fetch(admin, "/metrics").text(), containsString("exit_standby 1\n"));
+    awaitServing("current");
+    awaitServing("1.1.0");
+
+    server.signal("TERM");
+    assertOneDrainAndOneExit("current", "1.1.0", 0, "clean, exit code 0");
   }
 
   private void assertOneDrainAndOneExit(String first, String second, int code, String report)
