@@ -2,6 +2,7 @@ package io.gracefulexit.eventstream;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.gracefulexit.host.Attachment;
+import io.gracefulexit.host.InFlight;
 import io.gracefulexit.options.Option;
 import java.time.Duration;
 import java.util.HashMap;
@@ -83,6 +84,7 @@ public final class OpenStreams {
     private final LongSupplier timeLeft;
     private final long timeToEnd;
     private long handedOver = attachment.nanoTime();
+    private long workingUntil = attachment.nanoTime();
     private Map<OpenRequest, Long> desertedSince = Map.of();
 
     Watch(long triggered, @Nullable Future<?> drained, LongSupplier timeLeft) {
@@ -118,16 +120,31 @@ public final class OpenStreams {
       Map<OpenRequest, Long> deserted = new HashMap<>();
       for (OpenRequest request : open) {
         if (request.isDeserted()) {
-          long since = desertedSince.getOrDefault(request, now);
-          if (now - since >= TIME_TO_COMPLETE) {
-            attachment.debug(() -> "Not waiting for an async request whose client has gone");
-            request.letGo();
-          } else {
-            deserted.put(request, since);
-          }
+          deserted.put(request, desertedSince.getOrDefault(request, now));
         }
       }
       desertedSince = deserted;
+      List<OpenRequest> due =
+          deserted.keySet().stream()
+              .filter(request -> now - deserted.getOrDefault(request, now) >= TIME_TO_COMPLETE)
+              .toList();
+      // Nothing tells which request a thread works for, so any thread at work may be this one's.
+      boolean working = due.stream().anyMatch(each -> each.stream() == null) && mayBeWorking(now);
+      for (OpenRequest request : due) {
+        if (!working || request.stream() != null) {
+          attachment.debug(() -> "Not waiting for an async request whose client has gone");
+          deserted.remove(request);
+          request.letGo();
+        }
+      }
+    }
+
+    /** The question stops every thread of the JVM, so a yes is believed for a while. */
+    private boolean mayBeWorking(long now) {
+      if (now - workingUntil >= 0 && attachment.isApplicationWorking()) {
+        workingUntil = now + TIME_TO_COMPLETE;
+      }
+      return now - workingUntil < 0;
     }
 
     private void endStreams(List<? extends OpenRequest> open, long now) {
@@ -149,12 +166,20 @@ public final class OpenStreams {
     private boolean mayResultCome(long now) {
       long grace = attachment.options().nanos(Option.EVENT_STREAM_GRACE);
       if (attachment.requests().stream()
-          .anyMatch(request -> !request.onlyWaits() && counts(request.startNanos(), grace))) {
+          .anyMatch(request -> mayHaveResult(request) && counts(request.startNanos(), grace))) {
         handedOver = now + TIME_TO_HAND_OVER;
       }
       long accepted = attachment.gate().lastAccepted();
       return now - handedOver < 0
           || (now - accepted < Math.min(TIME_FOR_RESULT, grace) && counts(accepted, grace));
+    }
+
+    /**
+     * A deserted request waits for all threads at work, a stream's thread among them. If the stream
+     * waited for that request too, neither would end.
+     */
+    private boolean mayHaveResult(InFlight request) {
+      return !request.onlyWaits() && !(request instanceof OpenRequest open && open.isDeserted());
     }
 
     /** Requests may never stop coming on standby, so there only those within the grace count. */

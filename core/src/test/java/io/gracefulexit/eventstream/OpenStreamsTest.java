@@ -245,6 +245,32 @@ class OpenStreamsTest extends VirtualStreams {
   }
 
   @Test
+  void desertedRequestIsWaitedForWhileAThreadWorksAndKeepsNoStreamOpen() {
+    Request request = work();
+    request.deserted = true;
+    Request stream = events();
+    applicationIsWorking = true;
+    at(40_100, () -> applicationIsWorking = false);
+    drainAt(20_000);
+
+    assertEndsAt(stream, 20_000);
+    assertEndsAt(request, 40_500);
+    assertThat(looksAtThreads, is(41));
+  }
+
+  @Test
+  void desertedStreamIsLetGoInsideAnEventWhateverTheThreadsDo() {
+    Request stream = events();
+    stream.write("data: half");
+    stream.deserted = true;
+    applicationIsWorking = true;
+    drainAt(1000);
+
+    assertEndsAt(stream, 1500);
+    assertThat(looksAtThreads, is(0));
+  }
+
+  @Test
   void standbyEndsEventStreamsAndNothingElse() {
     Request stream = events();
     Request poll = open(StreamKind.SUBSCRIPTION);

@@ -27,6 +27,8 @@ abstract class VirtualStreams {
   final Map<String, Object> given = new HashMap<>();
   final Queue<Duration> closeDelays = new ArrayDeque<>();
   final CompletableFuture<Void> drained = new CompletableFuture<>();
+  boolean applicationIsWorking;
+  int looksAtThreads;
   UnaryOperator<Options> defaults = UnaryOperator.identity();
 
   private final Queue<Timer> timers =
@@ -117,6 +119,10 @@ abstract class VirtualStreams {
                   case "nanosToDeadline" -> Math.max(0, deadline - now) * MILLISECOND;
                   case "nextCloseDelay" ->
                       closeDelays.isEmpty() ? Duration.ZERO : closeDelays.remove();
+                  case "isApplicationWorking" -> {
+                    looksAtThreads++;
+                    yield applicationIsWorking;
+                  }
                   case "debug", "fedStream" -> null;
                   case "after" -> {
                     at(now + ((Duration) arguments[0]).toMillis(), (Runnable) arguments[1]);

@@ -131,6 +131,12 @@ final class JettyHttp2Session implements Http2Session {
     return session.getStreams().stream().anyMatch(stream -> !stream.isClosed());
   }
 
+  /** Whether the request's stream is reset. Jetty forgets such a stream at once. */
+  boolean isReset(Request request) {
+    Stream stream = session.getStream(Integer.parseInt(request.getId()));
+    return stream == null || stream.isReset();
+  }
+
   /** Tells the client that the request never ran, and is safe to send again. */
   void refuse(Request request) {
     reset(request, ErrorCode.REFUSED_STREAM_ERROR);

@@ -276,7 +276,9 @@ final class TrackedStream extends HttpStream.Wrapper
 
   @Override
   public boolean isDeserted() {
-    return writeFailed && suspended;
+    JettyHttp2Session http2 = connection.http2();
+    // Jetty tells an application nothing of a reset that comes before its handler has returned.
+    return suspended && (writeFailed || (!lastSent && http2 != null && http2.isReset(request)));
   }
 
   @Override

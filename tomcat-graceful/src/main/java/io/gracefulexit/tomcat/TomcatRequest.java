@@ -65,6 +65,9 @@ final class TomcatRequest implements TrackedRequest {
   /** Whether the HTTP/2 stream is over, though Tomcat's last dispatch has yet to come. */
   private volatile boolean streamIsOver;
 
+  /** Whether the HTTP/2 client has reset the stream, and that has been kept from Tomcat. */
+  private volatile boolean resetWithheld;
+
   private boolean closesConnection;
   private boolean small;
   private boolean whole;
@@ -296,11 +299,20 @@ final class TomcatRequest implements TrackedRequest {
 
   @Override
   public boolean isDeserted() {
-    return line != null && thread == null && (streamIsOver || isRecycled());
+    return line != null && thread == null && (streamIsOver || resetWithheld || isRecycled());
   }
 
   @Override
   public void letGo() {
+    synchronized (this) {
+      // Tomcat gives the processor to another request only once this request has finished.
+      if (resetWithheld && !streamIsOver && !containerDone && hook != null && !isRecycled()) {
+        wasReset();
+        hook.processor.action(ActionCode.DISPATCH_ERROR, null);
+        hook.processor.action(ActionCode.DISPATCH_EXECUTE, null);
+        return;
+      }
+    }
     finish();
   }
 
@@ -335,13 +347,16 @@ final class TomcatRequest implements TrackedRequest {
 
   /**
    * An HTTP/2 client has reset the stream. Tomcat would end an async request while the application
-   * works on, so in a drain the request lasts until the application completes it, as on HTTP/1.1.
+   * works on, so in a drain the request lasts until the application completes it, or until no
+   * thread is at work.
    */
   boolean outlivesItsClient() {
-    return connection.gate().isClosing()
-        && events == null
-        && request.getReadListener() == null
-        && request.getResponse().getWriteListener() == null;
+    resetWithheld =
+        connection.gate().isClosing()
+            && events == null
+            && request.getReadListener() == null
+            && request.getResponse().getWriteListener() == null;
+    return resetWithheld;
   }
 
   void completedByApplication() {

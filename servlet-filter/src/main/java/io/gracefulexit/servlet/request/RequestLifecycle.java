@@ -404,12 +404,15 @@ public final class RequestLifecycle
 
   @Override
   public synchronized boolean isDeserted() {
-    return response.hasFailedWrite() && suspended() != null && dispatches == 0 && tasks == 0;
+    boolean neverCompleted = response.hasFailedWrite() && suspended() != null;
+    return (neverCompleted || asyncState == AsyncState.ORPHANED) && dispatches == 0 && tasks == 0;
   }
 
   @Override
   public void letGo() {
-    Objects.requireNonNull(async).completeEventStream();
+    if (ownsResponse()) {
+      Objects.requireNonNull(async).completeEventStream();
+    }
     work.attachment.after(InFlightWork.TAIL, this::dismiss);
   }
 

@@ -25,6 +25,11 @@ class FilterSubscriptionTest {
     OnJetty() {
       super(JettyEe11Container::new);
     }
+
+    @Override
+    protected boolean showsEarlyResets() {
+      return false;
+    }
   }
 
   @Nested
@@ -32,6 +37,11 @@ class FilterSubscriptionTest {
   class OnUndertow extends InContainer {
     OnUndertow() {
       super(UndertowContainer::new);
+    }
+
+    @Override
+    protected boolean showsResets() {
+      return false;
     }
   }
 

@@ -9,6 +9,7 @@ import static org.hamcrest.Matchers.lessThan;
 import static org.hamcrest.Matchers.matchesPattern;
 import static org.hamcrest.Matchers.startsWith;
 import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.gracefulexit.Hold;
 import io.gracefulexit.Phase;
@@ -21,8 +22,10 @@ import io.gracefulexit.it.client.RawResponse;
 import java.io.IOException;
 import java.net.URLEncoder;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.locks.LockSupport;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -48,6 +51,16 @@ public abstract class StreamSuite extends EmbeddedTest {
   @BeforeEach
   final void markSubscriptions() {
     options.subscriptionPaths("/poll/*").suicideTimeout(Duration.ofSeconds(15));
+  }
+
+  /** Whether the adapter learns that an HTTP/2 client has reset a suspended request's stream. */
+  protected boolean showsResets() {
+    return true;
+  }
+
+  /** Whether the adapter learns of a reset that comes before the servlet has returned. */
+  protected boolean showsEarlyResets() {
+    return showsResets();
   }
 
   private void serve() throws Exception {
@@ -273,9 +286,15 @@ public abstract class StreamSuite extends EmbeddedTest {
             "/feed?id=1" + EVENTS + first("data: 1\n\n"),
             "/feed?id=2&deaf" + first("line\n"),
             "/feed?id=3&deaf");
+    // All are opened first. Tomcat gives a failed request's objects to the next request while the
+    // thread whose write failed may still be marking them as broken.
+    List<RawClient> clients = new ArrayList<>();
+    for (String target : targets) {
+      clients.add(open("GET", target));
+    }
     for (int n = 0; n < targets.size(); n++) {
       String id = Integer.toString(n);
-      open("GET", targets.get(n)).close();
+      clients.get(n).close();
       soon().until(() -> writeFails(id));
     }
     drain();
@@ -290,6 +309,42 @@ public abstract class StreamSuite extends EmbeddedTest {
     } catch (IOException | IllegalStateException failed) {
       return true;
     }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"", "&deaf"})
+  @Tag("long")
+  void http2PollsThatWereCancelledAtOnceHoldNothingUp(String listener) throws Exception {
+    assumeTrue(showsEarlyResets(), "The container tells a filter nothing of such a reset");
+    serve();
+    for (int n = 0; n < 300; n++) {
+      // Tomcat would close a connection on which several streams are reset.
+      RawHttp2 client = new RawHttp2(connect());
+      client.get(1, contextPath + "/unmarked?id=" + n + listener);
+      LockSupport.parkNanos(n % 50 * 100_000L / (1 + n % 7));
+      client.cancel(1);
+    }
+    Thread.sleep(1000);
+    drain();
+
+    assertPromptAndClean();
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"", "&deaf"})
+  @Tag("long")
+  void http2PollsThatAreCancelledDuringTheDrainHoldNothingUp(String listener) throws Exception {
+    assumeTrue(showsResets(), "The container tells a filter nothing of a reset");
+    serve();
+    RawHttp2 client = new RawHttp2(connect()).get(1, contextPath + "/unmarked?id=a" + listener);
+    soon().until(streams::opened, contains("a"));
+    drain();
+    Thread.sleep(1000);
+    assertThat(exit.phase(), is(Phase.DRAINING));
+
+    client.cancel(1);
+
+    assertPromptAndClean();
   }
 
   private void assertPromptAndClean() throws Exception {
