@@ -61,8 +61,7 @@ public final class InFlightWork {
     this.streams = new OpenStreams(attachment, requests::members);
     streams.standby(gate.isOnStandby());
     this.sessions =
-        new WebSocketSessions(
-            sockets, attachment::warn, this::closeFrameSent, this::completeIfDrained);
+        new WebSocketSessions(sockets, attachment, this::closeFrameSent, this::completeIfDrained);
   }
 
   /**

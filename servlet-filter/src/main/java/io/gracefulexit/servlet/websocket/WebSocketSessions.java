@@ -1,6 +1,7 @@
 package io.gracefulexit.servlet.websocket;
 
-import io.gracefulexit.execution.DaemonThreads;
+import io.gracefulexit.execution.ElasticPool;
+import io.gracefulexit.host.Attachment;
 import io.gracefulexit.websocket.OpenWebSockets;
 import io.gracefulexit.websocket.TrackedWebSocket;
 import io.gracefulexit.websocket.Transport;
@@ -18,9 +19,6 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.WeakHashMap;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.LinkedBlockingQueue;
-import java.util.concurrent.ThreadPoolExecutor;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -31,12 +29,6 @@ import org.jspecify.annotations.Nullable;
  * first {@link #add}, because that API may be absent.
  */
 public final class WebSocketSessions {
-  /**
-   * A close blocks while its peer isn't reading. Only this many such peers at once can delay the
-   * closing of other sessions.
-   */
-  private static final int CLOSING_THREADS = 32;
-
   private static final String CONTAINER = "jakarta.websocket.server.ServerContainer";
 
   /**
@@ -56,15 +48,9 @@ public final class WebSocketSessions {
   private final ReferenceQueue<Object> collected = new ReferenceQueue<>();
   private final ThreadStacks stacks = new ThreadStacks();
   private final AtomicBoolean warned = new AtomicBoolean();
-  private final ThreadPoolExecutor closers =
-      new ThreadPoolExecutor(
-          CLOSING_THREADS,
-          CLOSING_THREADS,
-          0,
-          TimeUnit.SECONDS,
-          new LinkedBlockingQueue<>(),
-          DaemonThreads.named("WebSocket close"),
-          new ThreadPoolExecutor.DiscardPolicy());
+
+  /** A session's close blocks while its peer isn't reading. */
+  private final ElasticPool closers;
 
   /**
    * Makes an empty set of sessions.
@@ -73,9 +59,10 @@ public final class WebSocketSessions {
    * @param released called when a session has left {@code sockets}
    */
   public WebSocketSessions(
-      OpenWebSockets sockets, Consumer<String> warn, Runnable closeSent, Runnable released) {
+      OpenWebSockets sockets, Attachment attachment, Runnable closeSent, Runnable released) {
     this.sockets = sockets;
-    this.warn = warn;
+    this.warn = attachment::warn;
+    this.closers = new ElasticPool("WebSocket close", attachment::after);
     this.closeSent = closeSent;
     this.released = released;
   }
