@@ -21,6 +21,10 @@ public final class SerialExecutor {
   @GuardedBy("this")
   private @Nullable Thread worker;
 
+  /** Whether the queue has tasks for which no thread could be made. */
+  @GuardedBy("this")
+  private boolean lacksThread;
+
   private record Task(Runnable work, CompletableFuture<Void> done) {}
 
   public SerialExecutor(Platform platform, String name) {
@@ -28,10 +32,13 @@ public final class SerialExecutor {
     this.name = name;
   }
 
-  /** An exception from the task is dropped, so a task must report its own failures. */
+  /**
+   * An exception from the task is dropped, so a task must report its own failures. In a process at
+   * its limit of threads, the task waits for a later call that gets a thread.
+   */
   public synchronized void add(Runnable work) {
-    if (queue.isEmpty()) {
-      platform.spawn(name, true, this::work);
+    if (queue.isEmpty() || lacksThread) {
+      startWorker();
     }
     last = new CompletableFuture<>();
     queue.add(new Task(work, last));
@@ -47,7 +54,16 @@ public final class SerialExecutor {
    */
   public void abandon(Thread thread) {
     if (finishTaskOf(thread)) {
+      startWorker();
+    }
+  }
+
+  private synchronized void startWorker() {
+    try {
       platform.spawn(name, true, this::work);
+      lacksThread = false;
+    } catch (OutOfMemoryError atTheLimitOfThreads) {
+      lacksThread = true;
     }
   }
 

@@ -21,6 +21,9 @@ import org.jspecify.annotations.Nullable;
 public final class Steps {
   public static final String UNFINISHED = "not finished";
 
+  private static final int MOST_TRIES = 6;
+  private static final Duration BETWEEN_TRIES = Duration.ofMillis(50);
+
   private final Platform platform;
   private final List<Entry> entries = new CopyOnWriteArrayList<>();
 
@@ -57,9 +60,8 @@ public final class Steps {
   public CompletableFuture<?> runAsync(
       String name, Listed listed, Callable<CompletionStage<?>> work) {
     Entry entry = begin(name, listed);
-    platform.spawn(
+    spawnPatiently(
         entry.name,
-        true,
         () -> {
           entry.thread = Thread.currentThread();
           try {
@@ -69,6 +71,19 @@ public final class Steps {
           }
         });
     return entry.done;
+  }
+
+  /** At the process's limit of threads, one of the library's own is likely to end in a moment. */
+  private void spawnPatiently(String name, Runnable task) {
+    for (int tries = 1; tries < MOST_TRIES; tries++) {
+      try {
+        platform.spawn(name, true, task);
+        return;
+      } catch (OutOfMemoryError atTheLimitOfThreads) {
+        platform.await(new CompletableFuture<Void>(), BETWEEN_TRIES.toNanos());
+      }
+    }
+    platform.spawn(name, true, task);
   }
 
   /** Ends the step that this thread runs, if there is one. */

@@ -228,7 +228,15 @@ final class HostAttachment implements Attachment {
 
   @Override
   public Future<?> after(Duration delay, Runnable task) {
-    return timer.schedule(task, delay.toNanos(), TimeUnit.NANOSECONDS);
+    try {
+      return timer.schedule(task, delay.toNanos(), TimeUnit.NANOSECONDS);
+    } catch (OutOfMemoryError atTheLimitOfThreads) {
+      // The task is in the queue, and can't be cancelled. The timer makes do with one thread, and
+      // leaves the rest to the drain's steps.
+      timer.setCorePoolSize(1);
+      timer.setMaximumPoolSize(1);
+      return new CompletableFuture<Void>();
+    }
   }
 
   @Override
