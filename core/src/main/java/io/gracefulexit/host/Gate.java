@@ -14,6 +14,7 @@ import java.util.function.LongSupplier;
  * few volatile reads.
  */
 public final class Gate {
+  private final boolean hasSubscriptionPaths;
   private final LongSupplier clock;
   private final LongAdder finished = new LongAdder();
   private final LongAdder last = new LongAdder();
@@ -33,9 +34,15 @@ public final class Gate {
 
   public Gate(Options options, LongSupplier clock) {
     this.performLastRequest = options.get(Option.PERFORM_LAST_REQUEST);
+    this.hasSubscriptionPaths = !options.get(Option.SUBSCRIPTION_PATHS).isEmpty();
     this.clock = clock;
     this.lastTraffic = clock.getAsLong();
     this.lastAccepted = lastTraffic - TimeUnit.DAYS.toNanos(1);
+  }
+
+  /** Whether any path is a subscription. This spares each request a lookup in the options. */
+  public boolean hasSubscriptionPaths() {
+    return hasSubscriptionPaths;
   }
 
   public Phase phase() {

@@ -26,7 +26,6 @@ import org.jspecify.annotations.Nullable;
 final class NioConnector extends TomcatConnector implements Handler<NioChannel> {
   private final NioEndpoint endpoint;
   private final Handler<NioChannel> tomcat;
-  private final TomcatInternals.Sockets sockets;
 
   /** Null if the port is left to Tomcat's own graceful close. */
   private final @Nullable ListeningSocket listener;
@@ -38,7 +37,6 @@ final class NioConnector extends TomcatConnector implements Handler<NioChannel> 
   private NioConnector(
       Connector connector, Attachment attachment, TomcatInternals.Sockets sockets) {
     super(connector, attachment);
-    this.sockets = sockets;
     this.endpoint = PrivateMembers.read(sockets.endpoint(), protocol);
     this.tomcat = endpoint.getHandler();
     TomcatInternals.Port port = use(TomcatInternals.Port.FOUND);
@@ -100,7 +98,7 @@ final class NioConnector extends TomcatConnector implements Handler<NioChannel> 
     if (processor == null || !isTracked(processor)) {
       return super.connectionOf(processor);
     }
-    SocketWrapperBase<NioChannel> socket = PrivateMembers.read(sockets.ofProcessor(), processor);
+    SocketWrapperBase<NioChannel> socket = RequestFields.socketOf(processor);
     return socket == null ? super.connectionOf(processor) : connectionOf(socket);
   }
 

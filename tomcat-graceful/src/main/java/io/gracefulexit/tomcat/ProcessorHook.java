@@ -41,7 +41,7 @@ final class ProcessorHook implements ActionHook, OutputBuffer {
     if (HOOKS == null) {
       return null;
     }
-    Object present = PrivateMembers.read(HOOKS.ofResponse(), response);
+    Object present = RequestFields.hookOf(response);
     if (!(present instanceof AbstractProcessor processor)) {
       return present instanceof ProcessorHook installed ? installed : null;
     }

@@ -10,10 +10,10 @@ import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.lang.reflect.Field;
 import java.lang.reflect.Method;
+import java.util.HashSet;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.locks.ReentrantLock;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,9 +32,32 @@ public final class TomcatSendfile {
 
   private final Attachment attachment;
   private final Object resources;
-  private final Set<String> servlets;
+  private final Servlets servlets;
   private final Members members;
   private final boolean covered;
+
+  /**
+   * The default servlets that have a mapping.
+   *
+   * @param prefixes the servlet paths of their mappings that end in a wildcard
+   */
+  private record Servlets(Set<String> names, Set<String> prefixes) {
+    static Servlets of(ServletContext context) {
+      Set<String> names = new HashSet<>();
+      Set<String> prefixes = new HashSet<>();
+      for (ServletRegistration servlet : context.getServletRegistrations().values()) {
+        if (DEFAULT_SERVLET.equals(servlet.getClassName())) {
+          for (String mapping : servlet.getMappings()) {
+            names.add(servlet.getName());
+            if (mapping.endsWith("/*")) {
+              prefixes.add(mapping.substring(0, mapping.length() - "/*".length()));
+            }
+          }
+        }
+      }
+      return new Servlets(Set.copyOf(names), Set.copyOf(prefixes));
+    }
+  }
 
   /** The way from a path to its file's length, and from a request to its socket. */
   private record Members(
@@ -57,7 +80,7 @@ public final class TomcatSendfile {
   private TomcatSendfile(
       Attachment attachment,
       Object resources,
-      Set<String> servlets,
+      Servlets servlets,
       Members members,
       boolean covered) {
     this.attachment = attachment;
@@ -78,13 +101,8 @@ public final class TomcatSendfile {
     if (resources == null) {
       return null;
     }
-    Set<String> servlets =
-        context.getServletRegistrations().values().stream()
-            .filter(servlet -> DEFAULT_SERVLET.equals(servlet.getClassName()))
-            .filter(servlet -> !servlet.getMappings().isEmpty())
-            .map(ServletRegistration::getName)
-            .collect(Collectors.toUnmodifiableSet());
-    if (servlets.isEmpty()) {
+    Servlets servlets = Servlets.of(context);
+    if (servlets.names.isEmpty()) {
       return null;
     }
     return Capability.probe(
@@ -97,7 +115,9 @@ public final class TomcatSendfile {
 
   /** Returns the file's length if the request must stay unwrapped for sendfile, or else -1. */
   public long lengthOfFile(HttpServletRequest request, HttpServletResponse response) {
-    if (!servlets.contains(request.getHttpServletMapping().getServletName())
+    // The container works the mapping out anew for each call, so a cheaper test comes first.
+    if ((request.getPathInfo() != null && !servlets.prefixes.contains(request.getServletPath()))
+        || !servlets.names.contains(request.getHttpServletMapping().getServletName())
         || !members.request.getDeclaringClass().isInstance(request)
         || response instanceof ServletResponseWrapper
         || !request.getMethod().equals("GET")

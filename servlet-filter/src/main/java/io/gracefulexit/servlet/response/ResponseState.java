@@ -273,11 +273,11 @@ public final class ResponseState {
 
   /** The request is about to be served. */
   public void begin(String path) {
-    Options options = owner.attachment().options();
+    Attachment attachment = owner.attachment();
     HttpServletRequest request = owner.request();
-    if (SubscriptionPaths.areSet(options)
+    if (attachment.gate().hasSubscriptionPaths()
         && request.getHeader("Upgrade") == null
-        && SubscriptionPaths.match(options, path, request.getContextPath()::equals)) {
+        && SubscriptionPaths.match(attachment.options(), path, request.getContextPath()::equals)) {
       subscribed = true;
       classify(false);
     }
