@@ -1,6 +1,5 @@
 package io.gracefulexit.spring.monitoring;
 
-import io.gracefulexit.GracefulExit;
 import io.gracefulexit.membership.Instance;
 import io.gracefulexit.membership.Monitor;
 import io.gracefulexit.metrics.Meter;
@@ -11,6 +10,7 @@ import io.micrometer.core.instrument.Tags;
 import io.micrometer.core.instrument.composite.CompositeMeterRegistry;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 import java.util.function.ToDoubleFunction;
 import org.jspecify.annotations.Nullable;
@@ -22,26 +22,26 @@ import org.springframework.context.event.ContextRefreshedEvent;
  * Puts the admin port's metrics in the context's registries. It is no {@code MeterBinder}, since
  * nothing binds those in an application that has Micrometer without Actuator.
  */
-final class DrainMeters implements ApplicationListener<ContextRefreshedEvent> {
+public final class DrainMeters implements ApplicationListener<ContextRefreshedEvent> {
   static final String PREFIX = "graceful.exit.";
 
   /** A snapshot looks at every connection, so the meters of one scrape share one. */
   private static final long FRESH = TimeUnit.MILLISECONDS.toNanos(100);
 
   private final ApplicationContext context;
-  private final GracefulExit exit;
+  private final @Nullable Instance exit;
   private volatile @Nullable Snapshot latest;
 
   private record Snapshot(long time, List<Meter> meters) {}
 
-  DrainMeters(ApplicationContext context, GracefulExit exit) {
+  public DrainMeters(ApplicationContext context, @Nullable Instance exit) {
     this.context = context;
     this.exit = exit;
   }
 
   @Override
   public void onApplicationEvent(ContextRefreshedEvent event) {
-    if (!event.getApplicationContext().equals(context) || !(exit instanceof Instance instance)) {
+    if (!event.getApplicationContext().equals(context) || exit == null) {
       return;
     }
     // A composite goes first, since it passes its meters on to the registries inside it.
@@ -49,7 +49,7 @@ final class DrainMeters implements ApplicationListener<ContextRefreshedEvent> {
         context.getBeansOfType(MeterRegistry.class, false, true).values().stream()
             .sorted(Comparator.comparing(each -> !(each instanceof CompositeMeterRegistry)))
             .toList();
-    Monitor monitor = instance.monitor();
+    Monitor monitor = exit.monitor();
     for (MeterRegistry registry : registries) {
       if (registry.getMeters().stream().noneMatch(DrainMeters::isOwn)) {
         bind(monitor, registry);
@@ -93,7 +93,7 @@ final class DrainMeters implements ApplicationListener<ContextRefreshedEvent> {
     Snapshot snapshot = latest;
     long time = System.nanoTime();
     if (snapshot == null || time - snapshot.time > FRESH) {
-      snapshot = new Snapshot(time, Instance.of(exit).monitor().metrics());
+      snapshot = new Snapshot(time, Objects.requireNonNull(exit).monitor().metrics());
       latest = snapshot;
     }
     return snapshot.meters;

@@ -2,9 +2,10 @@ package io.gracefulexit.spring.monitoring;
 
 import static org.springframework.boot.availability.ReadinessState.REFUSING_TRAFFIC;
 
-import io.gracefulexit.GracefulExit;
 import io.gracefulexit.Phase;
 import io.gracefulexit.membership.Instance;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 import org.springframework.boot.availability.AvailabilityChangeEvent;
 import org.springframework.boot.availability.ReadinessState;
 import org.springframework.context.ApplicationEvent;
@@ -17,9 +18,9 @@ import org.springframework.context.event.SmartApplicationListener;
  * Has Spring Boot refuse traffic during a standby. A resume goes back to what the application last
  * said of itself, so it never makes ready an application that is starting or refusing.
  */
-final class StandbyReadiness implements ApplicationListener<ContextRefreshedEvent> {
+public final class StandbyReadiness implements ApplicationListener<ContextRefreshedEvent> {
   private final ConfigurableApplicationContext context;
-  private final GracefulExit exit;
+  private final @Nullable Instance exit;
 
   /** The latest state that the application, or Spring Boot for it, has published. */
   private volatile ReadinessState wanted = REFUSING_TRAFFIC;
@@ -29,7 +30,7 @@ final class StandbyReadiness implements ApplicationListener<ContextRefreshedEven
 
   private volatile boolean following;
 
-  StandbyReadiness(ConfigurableApplicationContext context, GracefulExit exit) {
+  public StandbyReadiness(ConfigurableApplicationContext context, @Nullable Instance exit) {
     this.context = context;
     this.exit = exit;
   }
@@ -40,12 +41,10 @@ final class StandbyReadiness implements ApplicationListener<ContextRefreshedEven
    */
   @Override
   public void onApplicationEvent(ContextRefreshedEvent event) {
-    if (event.getApplicationContext().equals(context)
-        && exit instanceof Instance instance
-        && !following) {
+    if (event.getApplicationContext().equals(context) && exit != null && !following) {
       following = true;
       context.addApplicationListener(new Changes());
-      instance.monitor().whenStandbyChanges(this::follow);
+      exit.monitor().whenStandbyChanges(this::follow);
     }
   }
 
@@ -54,8 +53,9 @@ final class StandbyReadiness implements ApplicationListener<ContextRefreshedEven
    * is caught as the published event reaches {@link Changes}, which calls this method again.
    */
   private void follow() {
-    ReadinessState due = exit.isStandby() ? REFUSING_TRAFFIC : wanted;
-    if (due != shown && (due == REFUSING_TRAFFIC || exit.phase() == Phase.SERVING)) {
+    Instance instance = Objects.requireNonNull(exit);
+    ReadinessState due = instance.isStandby() ? REFUSING_TRAFFIC : wanted;
+    if (due != shown && (due == REFUSING_TRAFFIC || instance.phase() == Phase.SERVING)) {
       context.publishEvent(new AvailabilityChangeEvent<>(this, due));
     }
   }

@@ -11,6 +11,7 @@ import static org.springframework.boot.availability.ReadinessState.REFUSING_TRAF
 import io.gracefulexit.GracefulExit;
 import io.gracefulexit.Report;
 import io.gracefulexit.spring.GracefulExitAutoConfiguration;
+import io.gracefulexit.spring.GracefulExitMonitoringAutoConfiguration;
 import io.micrometer.core.instrument.Clock;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.config.MeterFilter;
@@ -95,6 +96,22 @@ class MonitoringTest {
     assertThat(readiness(), is(ACCEPTING_TRAFFIC));
   }
 
+  /** The instance outlives such a context, and would keep each one in memory. */
+  @Test
+  void aJobsContextThatSharesTheInstanceAddsNothingToIt() {
+    run(beans -> {});
+    Pushing registry = new Pushing("true");
+    ApplicationContextInitializer<GenericApplicationContext> withRegistry =
+        beans -> {
+          beans.setParent(context);
+          beans.registerBean(MeterRegistry.class, () -> registry);
+        };
+    try (var job = CompletableFuture.supplyAsync(() -> open(withRegistry)).join()) {
+      assertThat(job.getBean(GracefulExit.class), is(exit));
+      assertThat(registry.getMeters(), is(empty()));
+    }
+  }
+
   @Test
   void theLastPushHasTheOutcomeAndRepeatsNoCount() {
     Pushing registry = new Pushing("true");
@@ -140,14 +157,18 @@ class MonitoringTest {
   }
 
   private void run(ApplicationContextInitializer<GenericApplicationContext> beans) {
-    context =
-        new SpringApplicationBuilder(Application.class)
-            .web(WebApplicationType.NONE)
-            .bannerMode(Banner.Mode.OFF)
-            .registerShutdownHook(false)
-            .initializers(beans)
-            .run("--graceful-exit.exit-process=false");
+    context = open(beans);
     exit = context.getBean(GracefulExit.class);
+  }
+
+  private static ConfigurableApplicationContext open(
+      ApplicationContextInitializer<GenericApplicationContext> beans) {
+    return new SpringApplicationBuilder(Application.class)
+        .web(WebApplicationType.NONE)
+        .bannerMode(Banner.Mode.OFF)
+        .registerShutdownHook(false)
+        .initializers(beans)
+        .run("--graceful-exit.exit-process=false");
   }
 
   private ReadinessState readiness() {
