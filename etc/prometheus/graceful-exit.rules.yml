@@ -44,4 +44,4 @@ groups:
           severity: warning
         annotations:
           summary: "A drain of {{ $labels.instance }} used {{ $value | humanizePercentage }} of its time."
-          description: Raise suicideTimeout, and the platform's grace period with it.
+          description: Raise suicideTimeout, or Spring Boot's phase timeout, and the platform's grace period with it.

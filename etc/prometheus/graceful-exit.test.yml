@@ -95,8 +95,8 @@ tests:
           - exp_labels: {severity: warning, instance: reported}
             exp_annotations:
               summary: A drain of reported used 90% of its time.
-              description: Raise suicideTimeout, and the platform's grace period with it.
+              description: Raise suicideTimeout, or Spring Boot's phase timeout, and the platform's grace period with it.
           - exp_labels: {severity: warning, instance: scraped}
             exp_annotations:
               summary: A drain of scraped used 95% of its time.
-              description: Raise suicideTimeout, and the platform's grace period with it.
+              description: Raise suicideTimeout, or Spring Boot's phase timeout, and the platform's grace period with it.

@@ -30,13 +30,16 @@ public record LastDrain(String outcome, long cut, Duration waited, Instant time,
       TEXT + "[^{}]*\"failure\"\\s*:\\s*\"" + Steps.UNFINISHED + "\"";
 
   public static LastDrain of(Report report, Instant time) {
-    Duration waited =
-        report
-            .phaseTimes()
-            .getOrDefault(Phase.DELAYING, Duration.ZERO)
-            .plus(report.phaseTimes().getOrDefault(Phase.DRAINING, Duration.ZERO));
     return new LastDrain(
-        report.outcome().name(), report.counts().cut(), waited, time, report.reason());
+        report.outcome().name(), report.counts().cut(), waitOf(report), time, report.reason());
+  }
+
+  /** The time from the trigger to cleanup. */
+  static Duration waitOf(Report report) {
+    return report
+        .phaseTimes()
+        .getOrDefault(Phase.DELAYING, Duration.ZERO)
+        .plus(report.phaseTimes().getOrDefault(Phase.DRAINING, Duration.ZERO));
   }
 
   /**

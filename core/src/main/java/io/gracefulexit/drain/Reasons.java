@@ -18,6 +18,8 @@ import java.util.stream.Stream;
 
 /** Words a report's {@code reason}: why the code is what it is, and which option would help. */
 final class Reasons {
+  private static final Duration SLACK = Duration.ofMillis(500);
+
   private Reasons() {}
 
   /**
@@ -53,7 +55,7 @@ final class Reasons {
     }
     Step first = lost.get(0);
     String cure =
-        first.name().startsWith(LastLook.THREAD)
+        first.name().startsWith(LastLook.THREAD) && !deadlineEndedTheWait(report, options)
             ? "a backgroundGrace above %s could have helped, or ignoreThreads if that is no work"
                 .formatted(Durations.format(options.get(Option.BACKGROUND_GRACE)))
             : longerDeadline(options) + " could have helped";
@@ -64,6 +66,13 @@ final class Reasons {
                 lost.size() == 1 ? "" : " (and " + (lost.size() - 1) + " more)",
                 String.valueOf(first.failure()).replaceFirst(":.*", ""),
                 cure));
+  }
+
+  /** The phases begin a moment after the trigger, so their sum falls short of the deadline. */
+  private static boolean deadlineEndedTheWait(Report report, Options options) {
+    Duration deadline = options.get(Option.SUICIDE_TIMEOUT);
+    Duration waited = LastDrain.waitOf(report);
+    return !deadline.isZero() && waited.plus(SLACK).compareTo(deadline) >= 0;
   }
 
   private static String longerDeadline(Options options) {
@@ -123,6 +132,13 @@ final class Reasons {
     return report.awaited().stream().filter(Steps::isUnfinished).map(Step::name);
   }
 
+  /** Unless {@code cleanupTimeout} is set, cleanup has had the rest of the deadline. */
+  private static String longerCleanup(Options options) {
+    return options.isSet(Option.CLEANUP_TIMEOUT)
+        ? "a cleanupTimeout above " + Durations.format(options.get(Option.CLEANUP_TIMEOUT))
+        : "a longer suicideTimeout";
+  }
+
   private static String failed(Report report, Options options) {
     return Stream.concat(report.awaited().stream(), report.cleanup().stream())
         .filter(step -> step.failure() != null)
@@ -130,9 +146,8 @@ final class Reasons {
         .map(
             step ->
                 Steps.isUnfinished(step)
-                    ? "The time for cleanup ran out, with %s unfinished; a cleanupTimeout above %s could have helped."
-                        .formatted(
-                            step.name(), Durations.format(options.get(Option.CLEANUP_TIMEOUT)))
+                    ? "The time for cleanup ran out, with %s unfinished; %s could have helped."
+                        .formatted(step.name(), longerCleanup(options))
                     : "There was a failure in %s (%s); no option would have helped."
                         .formatted(step.name(), step.failure()))
         .orElse("Cleanup failed.");

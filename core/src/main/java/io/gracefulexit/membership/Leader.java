@@ -225,6 +225,6 @@ final class Leader implements Control {
 
   @Override
   public List<Meter> metrics() {
-    return Metrics.of(status(), options.get(Option.SUICIDE_TIMEOUT), membership.lastDrain);
+    return Metrics.of(status(), options, membership.lastDrain);
   }
 }

@@ -5,6 +5,8 @@ import io.gracefulexit.Report;
 import io.gracefulexit.drain.LastDrain;
 import io.gracefulexit.drain.Status;
 import io.gracefulexit.execution.Steps;
+import io.gracefulexit.options.Option;
+import io.gracefulexit.options.Options;
 import java.math.BigDecimal;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -26,11 +28,10 @@ public final class Metrics {
   private Metrics() {}
 
   /**
-   * @param deadline the {@code suicideTimeout}
    * @param last this process's drain once it has its report, and until then the one that the {@code
    *     reportFile} told of at the start
    */
-  public static List<Meter> of(Status status, Duration deadline, @Nullable LastDrain last) {
+  public static List<Meter> of(Status status, Options options, @Nullable LastDrain last) {
     Report.Counts counts = status.counts();
     // Only the report counts the requests that the deadline has cut.
     long cut = status.phase() == Phase.EXITED && last != null ? last.cut() : counts.cut();
@@ -58,7 +59,7 @@ public final class Metrics {
                 gauge(
                     "deadline_seconds",
                     "The time that a drain may wait for work.",
-                    seconds(deadline.isZero() ? null : deadline)),
+                    seconds(deadline(options))),
                 gauge(
                     "time_left_seconds",
                     "The time to the running drain's deadline.",
@@ -74,6 +75,16 @@ public final class Metrics {
                     ended)));
     meters.addAll(ofLastDrain(last));
     return meters;
+  }
+
+  /** Under a framework's phases, {@code suicideTimeout} is too distant to say what is close. */
+  private static @Nullable Duration deadline(Options options) {
+    Duration deadline =
+        options
+            .phases()
+            .map(times -> times.requests().plus(options.get(Option.DRAIN_DELAY)))
+            .orElse(options.get(Option.SUICIDE_TIMEOUT));
+    return deadline.isZero() ? null : deadline;
   }
 
   private static List<Meter> ofLastDrain(@Nullable LastDrain last) {

@@ -15,10 +15,11 @@ import java.util.stream.Stream;
  */
 enum WorkKind {
   HOLD("hold .*"),
+  TASK("(a task of|@Async|an @Async|Quartz job|Batch job|a Batch job)( .*)?"),
+  THREAD("thread .*"),
   START("the start of .*|.*'s start"),
   WEBSOCKET("[0-9]+ WebSockets?"),
   RESPONSE("[0-9]+ (unread responses?|undelivered bytes .*)"),
-  TASK(".*\\b(task|thread|job|executor)s?\\b.*"),
   OTHER(".*");
 
   /** A step such as "2 WebSockets" stands for that many. */

@@ -7,7 +7,12 @@ import static org.hamcrest.Matchers.hasItem;
 import static org.hamcrest.Matchers.is;
 import static org.hamcrest.Matchers.stringContainsInOrder;
 
+import io.gracefulexit.Phase;
+import io.gracefulexit.Report;
 import io.gracefulexit.membership.Instance;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -66,6 +71,35 @@ class ReasonTest extends Simulation {
     server("cleanupTimeout=3s").onStop = platform::hang;
     signalAt(0);
     assertThat(reason(), stringContainsInOrder("server unfinished", "cleanupTimeout above 3s"));
+  }
+
+  @Test
+  void aStopThatHangsThroughTheRestOfTheDeadline() {
+    server().onStop = platform::hang;
+    signalAt(0);
+    assertThat(reason(), endsWith("server unfinished; a longer suicideTimeout could have helped."));
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "thread mailer, 10000, a backgroundGrace above 10s could",
+    "thread mailer, 19950, a longer suicideTimeout could",
+    "a task of mailer, 19950, a longer suicideTimeout could"
+  })
+  void backgroundWorkNamesTheTimeThatRanOut(String work, long millis, String cure) {
+    Report report =
+        new Report(
+            "SIGTERM",
+            Report.Outcome.TIMED_OUT,
+            1,
+            Map.of(Phase.DRAINING, Duration.ofMillis(millis)),
+            new Report.Counts(1, 0, 0, 0),
+            List.of(),
+            List.of(new Report.Step(work, Duration.ZERO, "still running after cleanup")),
+            List.of());
+    assertThat(
+        Reasons.of(report, instance("suicideTimeout=20s").options(), false),
+        stringContainsInOrder(work, cure));
   }
 
   @Test

@@ -10,14 +10,17 @@ import static org.hamcrest.Matchers.hasKey;
 import static org.hamcrest.Matchers.hasSize;
 import static org.hamcrest.Matchers.is;
 import static org.hamcrest.Matchers.startsWith;
+import static org.hamcrest.Matchers.stringContainsInOrder;
 
 import io.gracefulexit.it.client.RawClient;
 import io.gracefulexit.it.suite.ProcessFixture;
 import io.gracefulexit.testkit.BootJars;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -72,6 +75,33 @@ class MonitoringTest extends ProcessFixture {
           last.get("graceful.exit.requests cut"), is(temporality.equals("delta") ? null : 1.0));
       assertThat(collector.pushes.get(collector.pushes.size() - 2), hasKey("jvm.threads.live"));
     }
+  }
+
+  @Test
+  void backgroundWorkShowsByKindAndItsLossNamesTheGrace() throws Exception {
+    boot = new Boot(BootJars.THREE, directory, BootJars.TOMCAT, BootJars.WEBFLUX);
+    start(
+        "app.hand-offs=true",
+        "graceful-exit.admin-port=0",
+        "graceful-exit.background-grace=2s",
+        "graceful-exit.report-file=drain.json",
+        "spring.lifecycle.timeout-per-shutdown-phase=25s");
+    admin = Integer.parseInt(server.awaitOutput("admin port: \\S+:(\\d+)").group(1));
+    assertThat(fetch(admin, "/metrics").text(), containsString("deadline_seconds 25\n"));
+    assertThat(fetch(port, "/hand?to=thread&ms=60000").status(), is(200));
+    assertThat(fetch(port, "/hand?to=pool&ms=3000").status(), is(200));
+    server.signal("TERM");
+    for (String kind : List.of("task", "thread")) {
+      await()
+          .atMost(PROMPT)
+          .until(
+              () -> fetch(admin, "/metrics").text(), containsString("{kind=\"" + kind + "\"} 1\n"));
+    }
+    assertExit(1, "app: pool ended");
+    assertThat(
+        Files.readString(directory.resolve("drain.json")),
+        stringContainsInOrder(
+            "HandOffs", "\"reason\":\"The work of thread ", "backgroundGrace above 2s"));
   }
 
   private void assertStandbyShows() throws IOException {
