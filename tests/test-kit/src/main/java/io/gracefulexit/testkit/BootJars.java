@@ -26,7 +26,8 @@ public enum BootJars {
   BATCH("spring-batch|spring-boot-batch"),
   QUARTZ("quartz|spring-boot-quartz"),
   DATABASE("spring-jdbc|HikariCP|h2-|spring-boot-(jdbc|sql)"),
-  JPA("hibernate-|spring-(orm|data|aspects)|spring-boot-(data|hibernate|jpa)|jakarta.(persistence|inject)|aspectj|byte-buddy|antlr|jandex|classmate|jaxb-|txw2|istack"),
+  JPA(
+      "hibernate-|spring-(orm|data|aspects)|spring-boot-(data|hibernate|jpa)|jakarta.(persistence|inject)|aspectj|byte-buddy|antlr|jandex|classmate|jaxb-|txw2|istack"),
   CACHE("caffeine|spring-boot-cache"),
   STOMP("spring-websocket|spring-boot-websocket"),
   INTEGRATION("spring-integration|spring-boot-integration"),

@@ -84,7 +84,8 @@ public final class TestWar {
     String app = TestServlet.class.getPackageName().replace('.', '/');
     Path classes = Files.createDirectories(directory.resolve("WEB-INF/classes").resolve(app));
     try (Stream<Path> files =
-        Files.list(Build.ROOT.resolve("tests/integration-tests/target/test-classes").resolve(app))) {
+        Files.list(
+            Build.ROOT.resolve("tests/integration-tests/target/test-classes").resolve(app))) {
       for (Path file : files.toList()) {
         Files.copy(file, classes.resolve(file.getFileName()));
       }
