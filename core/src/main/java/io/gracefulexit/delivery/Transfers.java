@@ -24,15 +24,9 @@ final class Transfers {
   }
 
   int countUnfinished() {
-    int unfinished = 0;
-    for (Map.Entry<Object, BooleanSupplier> each : bySocket.entrySet()) {
-      if (each.getValue().getAsBoolean()) {
-        unfinished++;
-      } else {
-        // The socket's next transfer may have taken this one's place meanwhile, and must stay.
-        bySocket.remove(each.getKey(), each.getValue());
-      }
-    }
-    return unfinished;
+    // This map removes an entry only if its value is still the same, so a socket's next transfer
+    // stays.
+    bySocket.values().removeIf(isSending -> !isSending.getAsBoolean());
+    return bySocket.size();
   }
 }

@@ -32,6 +32,7 @@ public final class ElasticPool implements Executor {
   /**
    * @param timer runs a task after a delay
    */
+  @SuppressWarnings("ErroneousThreadPoolConstructorChecker") // The pool grows by its core size.
   public ElasticPool(String name, BiConsumer<Duration, Runnable> timer) {
     this.timer = timer;
     this.pool =

@@ -28,6 +28,8 @@ public final class Metrics {
   private Metrics() {}
 
   /**
+   * Returns every meter with its present value.
+   *
    * @param last this process's drain once it has its report, and until then the one that the {@code
    *     reportFile} told of at the start
    */
@@ -49,7 +51,8 @@ public final class Metrics {
                 oneOf("phase", "1 for the current phase.", names(Phase.values()), status.phase()),
                 gauge("ready", "1 if a readiness probe would pass.", status.ready() ? 1 : 0),
                 gauge("standby", "1 on standby.", status.standby() ? 1 : 0),
-                gauge("requests_in_flight", "Requests that are running.", status.inFlight()),
+                gauge(
+                    "requests_in_flight", "Requests that are running.", (double) status.inFlight()),
                 new Meter(
                     PREFIX + "other_work",
                     false,
