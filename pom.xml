@@ -19,6 +19,7 @@
     <module>spring-boot-starter</module>
     <module>cli/wire</module>
     <module>cli</module>
+    <module>release/bom</module>
     <module>war-example</module>
     <module>tests/spring-boot-fixture</module>
     <module>tests/spring-boot-4-fixture</module>
@@ -49,11 +50,14 @@
     <newer.than.first.release>false</newer.than.first.release>
     <!-- A test's JVM is short-lived, so the optimizing compiler costs more than it saves. -->
     <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
+    <!-- Only a release needs the jars of sources and Javadoc. -->
     <maven.javadoc.skip>true</maven.javadoc.skip>
+    <maven.source.skip>true</maven.source.skip>
     <!-- The JUnit tags that a build leaves out. The profile of the same name empties each. -->
     <excluded.compatibility>compatibility</excluded.compatibility>
     <excluded.long>long</excluded.long>
     <excluded.programs>programs</excluded.programs>
+    <excluded.release>release</excluded.release>
   </properties>
 
   <dependencyManagement>
@@ -203,7 +207,7 @@
             <redirectTestOutputToFile>true</redirectTestOutputToFile>
             <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>
             <!-- No test is tagged "unused". JUnit refuses the empty list that all profiles would leave. -->
-            <excludedGroups>unused,${excluded.compatibility},${excluded.long},${excluded.programs}</excludedGroups>
+            <excludedGroups>unused,${excluded.compatibility},${excluded.long},${excluded.programs},${excluded.release}</excludedGroups>
             <systemPropertyVariables>
               <project.root>${maven.multiModuleProjectDirectory}</project.root>
             </systemPropertyVariables>
@@ -214,7 +218,6 @@
           <version>3.4.0</version>
           <executions>
             <execution>
-              <phase>verify</phase>
               <goals>
                 <goal>jar-no-fork</goal>
               </goals>
@@ -226,14 +229,41 @@
           <version>3.12.0</version>
           <configuration>
             <doclint>all,-missing</doclint>
+            <!-- The pages must not depend on who builds them, or when. -->
+            <locale>en</locale>
+            <additionalJOption>-J-Duser.language=en -J-XX:TieredStopAtLevel=1 -J-XX:+UseSerialGC</additionalJOption>
             <notimestamp>true</notimestamp>
             <quiet>true</quiet>
           </configuration>
           <executions>
             <execution>
-              <phase>verify</phase>
               <goals>
                 <goal>jar</goal>
+              </goals>
+            </execution>
+          </executions>
+        </plugin>
+        <!-- Each published module declares this plugin. Its POM then has no parent and no test dependency. -->
+        <plugin>
+          <groupId>org.codehaus.mojo</groupId>
+          <artifactId>flatten-maven-plugin</artifactId>
+          <version>1.8.0</version>
+          <configuration>
+            <outputDirectory>${project.build.directory}</outputDirectory>
+            <flattenedPomFilename>published.pom</flattenedPomFilename>
+            <updatePomFile>true</updatePomFile>
+            <pomElements>
+              <name>keep</name>
+              <description>keep</description>
+              <profiles>remove</profiles>
+              <repositories>remove</repositories>
+            </pomElements>
+          </configuration>
+          <executions>
+            <execution>
+              <phase>prepare-package</phase>
+              <goals>
+                <goal>flatten</goal>
               </goals>
             </execution>
           </executions>
@@ -387,11 +417,16 @@
         <excluded.programs/>
       </properties>
     </profile>
-    <!-- Checks the Javadoc of the libraries, and adds its jars, as a release needs. -->
+    <!-- Builds all that would be published. With "long", adds the test that installs from it. -->
     <profile>
-      <id>javadoc</id>
+      <id>release</id>
+      <modules>
+        <module>release</module>
+      </modules>
       <properties>
+        <excluded.release/>
         <maven.javadoc.skip>false</maven.javadoc.skip>
+        <maven.source.skip>false</maven.source.skip>
       </properties>
     </profile>
     <!-- The linters on all code, and the type checks on the source alone. -->

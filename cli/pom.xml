@@ -12,24 +12,28 @@
   <name>graceful-exit command</name>
   <description>Rehearses the shutdown of any HTTP server, and says what it would lose.</description>
 
-  <!-- The jar has a copy of each library. They are optional, so that nobody fetches them again. -->
+  <!-- The jar has a copy of each library, and its notice in META-INF/third-party. -->
   <dependencies>
     <dependency>
       <groupId>io.gracefulexit</groupId>
       <artifactId>graceful-exit-wire</artifactId>
-      <optional>true</optional>
     </dependency>
     <dependency>
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>
       <version>4.7.7</version>
-      <optional>true</optional>
     </dependency>
     <dependency>
       <groupId>com.google.code.gson</groupId>
       <artifactId>gson</artifactId>
       <version>2.13.2</version>
-      <optional>true</optional>
+      <!-- Nothing needs these at run time, so the jar and the SBOM leave them out. -->
+      <exclusions>
+        <exclusion>
+          <groupId>com.google.errorprone</groupId>
+          <artifactId>error_prone_annotations</artifactId>
+        </exclusion>
+      </exclusions>
     </dependency>
     <dependency>
       <groupId>io.gracefulexit</groupId>
@@ -40,6 +44,25 @@
 
   <build>
     <plugins>
+      <plugin>
+        <groupId>org.codehaus.mojo</groupId>
+        <artifactId>flatten-maven-plugin</artifactId>
+        <configuration>
+          <pomElements>
+            <dependencies>remove</dependencies>
+          </pomElements>
+        </configuration>
+      </plugin>
+      <plugin>
+        <artifactId>maven-source-plugin</artifactId>
+      </plugin>
+      <plugin>
+        <artifactId>maven-javadoc-plugin</artifactId>
+        <configuration>
+          <!-- The command has no API. -->
+          <excludePackageNames>io.gracefulexit.cli.*</excludePackageNames>
+        </configuration>
+      </plugin>
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
         <configuration>
@@ -63,6 +86,7 @@
                   <excludes>
                     <exclude>META-INF/MANIFEST.MF</exclude>
                     <exclude>META-INF/versions/**</exclude>
+                    <exclude>META-INF/maven/**/pom.xml</exclude>
                   </excludes>
                 </filter>
               </filters>

@@ -13,6 +13,11 @@
   <name>graceful-exit sample application</name>
   <description>A WAR whose page shows a drain as it happens.</description>
 
+  <properties>
+    <maven.install.skip>true</maven.install.skip>
+    <maven.deploy.skip>true</maven.deploy.skip>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.gracefulexit</groupId>

@@ -117,6 +117,12 @@
       <version>${project.version}</version>
       <scope>test</scope>
       <type>pom</type>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
     </dependency>
     <dependency>
       <groupId>io.gracefulexit</groupId>
@@ -371,6 +377,25 @@
   </build>
 
   <profiles>
+    <profile>
+      <id>release</id>
+      <dependencies>
+        <!-- Only to have the release built first. -->
+        <dependency>
+          <groupId>io.gracefulexit</groupId>
+          <artifactId>graceful-exit</artifactId>
+          <version>${project.version}</version>
+          <scope>test</scope>
+          <type>pom</type>
+          <exclusions>
+            <exclusion>
+              <groupId>*</groupId>
+              <artifactId>*</artifactId>
+            </exclusion>
+          </exclusions>
+        </dependency>
+      </dependencies>
+    </profile>
     <profile>
       <id>long</id>
       <properties>

@@ -20,10 +20,16 @@ public record Check(int code, String report, String serverOutput) {
 
   /** A word of the flags that begins with a slash is a path on the server. */
   public static Check run(ProcessBuilder server, int port, String flags) throws Exception {
+    return run(Build.artifact("cli", "graceful-exit-cli", ".jar"), server, port, flags);
+  }
+
+  /** The same, with another copy of the command. */
+  public static Check run(Path jar, ProcessBuilder server, int port, String flags)
+      throws Exception {
     Path log = server.directory().toPath().resolve("server.log");
     List<String> command = new ArrayList<>(List.of(Build.JAVA));
     command.addAll(Build.QUICK_START);
-    command.addAll(List.of("-jar", Build.artifact("cli", "graceful-exit-cli", ".jar").toString()));
+    command.addAll(List.of("-jar", jar.toString()));
     command.addAll(List.of("check", "--start-timeout=2m", "--log=" + log));
     for (String word : flags.split(" ")) {
       command.add(word.startsWith("/") ? "http://127.0.0.1:" + port + word : word);

@@ -60,10 +60,14 @@ public final class TomcatBase {
             Build.artifact("tomcat-graceful", "graceful-exit-tomcat", ".jar"))) {
       Files.copy(jar, lib.resolve(jar.getFileName()));
     }
-    return edit(
-        "<GlobalNamingResources>",
-        "<Listener className=\"io.gracefulexit.tomcat.GracefulExitListener\"%s/><GlobalNamingResources>"
+    return withInServer(
+        "<Listener className=\"io.gracefulexit.tomcat.GracefulExitListener\"%s/>"
             .formatted(xml(options)));
+  }
+
+  /** Adds an element to {@code <Server>}. */
+  public TomcatBase withInServer(String element) throws IOException {
+    return edit("<GlobalNamingResources>", element + "<GlobalNamingResources>");
   }
 
   /** Adds attributes to the HTTP connector, each as "name=value". */

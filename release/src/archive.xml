@@ -1,0 +1,44 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- The archive for those who install without Maven. -->
+<assembly xmlns="http://maven.apache.org/ASSEMBLY/2.2.0">
+  <id>archive</id>
+  <formats>
+    <format>zip</format>
+  </formats>
+  <fileSets>
+    <fileSet>
+      <directory>..</directory>
+      <outputDirectory>.</outputDirectory>
+      <includes>
+        <include>CHANGELOG.md</include>
+        <include>CONTRIBUTING.md</include>
+        <include>README.md</include>
+        <include>docs/**</include>
+        <include>etc/**</include>
+      </includes>
+      <fileMode>0644</fileMode>
+      <directoryMode>0755</directoryMode>
+    </fileSet>
+  </fileSets>
+  <files>
+    <file>
+      <source>../jetty-graceful/target/graceful-exit-jetty-${project.version}-module.zip</source>
+      <outputDirectory>jetty</outputDirectory>
+      <fileMode>0644</fileMode>
+    </file>
+    <file>
+      <source>../core/target/graceful-exit-core-${project.version}.jar</source>
+      <outputDirectory>tomcat</outputDirectory>
+      <fileMode>0644</fileMode>
+    </file>
+    <file>
+      <source>../tomcat-graceful/target/graceful-exit-tomcat-${project.version}.jar</source>
+      <outputDirectory>tomcat</outputDirectory>
+      <fileMode>0644</fileMode>
+    </file>
+    <file>
+      <source>../cli/target/graceful-exit-cli-${project.version}.jar</source>
+      <fileMode>0644</fileMode>
+    </file>
+  </files>
+</assembly>
