@@ -17,6 +17,8 @@
     <module>servlet-filter</module>
     <module>tomcat-graceful</module>
     <module>spring-boot-starter</module>
+    <module>agent/installers</module>
+    <module>agent</module>
     <module>cli/wire</module>
     <module>cli</module>
     <module>release/bom</module>

@@ -3,6 +3,7 @@ package io.gracefulexit.drain;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import io.gracefulexit.execution.Log;
+import io.gracefulexit.options.AgentCopy;
 import io.gracefulexit.options.Option;
 import io.gracefulexit.options.Options;
 import io.gracefulexit.text.Printable;
@@ -36,9 +37,10 @@ public final class ReportFile {
     }
     String message = "can't write reportFile=" + Printable.of(path + ": " + obstacle);
     if (options.isSet(Option.REPORT_FILE)) {
-      throw new IllegalStateException("graceful-exit: " + message);
+      AgentCopy.refuseOption(new IllegalStateException("graceful-exit: " + message));
+    } else {
+      log.warn("The pod's status won't show the report: " + message);
     }
-    log.warn("The pod's status won't show the report: " + message);
   }
 
   private static @Nullable String obstacle(Path path) {

@@ -61,6 +61,7 @@ public final class Options {
   public static Options read(
       String prefix, Map<String, ?> given, Map<String, String> environment, Properties system) {
     Options options = new Options();
+    AgentCopy.options().forEach((name, value) -> options.set("", name, Option::name, value));
     given.forEach((name, value) -> options.set(prefix, prefix + name, Option::name, value));
     environment.forEach(
         (name, value) -> {

@@ -7,6 +7,7 @@ import io.gracefulexit.membership.Control;
 import io.gracefulexit.membership.Instance;
 import io.gracefulexit.membership.SharedMembers;
 import io.gracefulexit.membership.SharedProcess;
+import io.gracefulexit.options.AgentCopy;
 import io.gracefulexit.options.Options;
 import io.gracefulexit.threads.LiveThreads;
 import io.gracefulexit.threads.ThreadStack;
@@ -39,7 +40,7 @@ public final class Jvm implements SharedProcess {
 
   /** For a library that may be part of a WAR, whose class loader can close before the exit. */
   public Jvm() {
-    this(true);
+    this(!AgentCopy.isThisOne());
   }
 
   /** For a library that is installed in a server, whose class loader lasts as long as the JVM. */

@@ -5,6 +5,7 @@ import io.gracefulexit.admin.Jmx;
 import io.gracefulexit.execution.Log;
 import io.gracefulexit.membership.Control;
 import io.gracefulexit.membership.SharedProcess;
+import io.gracefulexit.options.AgentCopy;
 import io.gracefulexit.options.Durations;
 import io.gracefulexit.options.Option;
 import io.gracefulexit.options.Options;
@@ -40,9 +41,14 @@ final class Triggers implements SharedProcess.Binding {
     }
   }
 
-  private static AdminPort open(int port, Options options, Control control) {
-    JdkModules.require("jdk.httpserver", "com.sun.net.httpserver.HttpServer", "adminPort");
-    return AdminPort.open(port, options.get(Option.ADMIN_TOKEN).orElse(null), control);
+  private static @Nullable AdminPort open(int port, Options options, Control control) {
+    try {
+      JdkModules.require("jdk.httpserver", "com.sun.net.httpserver.HttpServer", "adminPort");
+      return AdminPort.open(port, options.get(Option.ADMIN_TOKEN).orElse(null), control);
+    } catch (IllegalStateException e) {
+      AgentCopy.refuseOption(e);
+      return null;
+    }
   }
 
   private void install(Options options, Control control, Log log, ExitHooks hooks) {

@@ -14,6 +14,7 @@ import io.gracefulexit.host.Host;
 import io.gracefulexit.host.InFlight;
 import io.gracefulexit.host.Readiness;
 import io.gracefulexit.membership.Instance;
+import io.gracefulexit.options.AgentCopy;
 import io.gracefulexit.options.Option;
 import io.gracefulexit.options.Options;
 import java.time.Duration;
@@ -115,9 +116,10 @@ public abstract class ServerHost implements Host {
   public static void checkExempt(Options options, List<String> names) {
     for (String name : options.get(Option.EXEMPT_CONNECTORS)) {
       if (!names.contains(name)) {
-        throw new IllegalArgumentException(
-            "graceful-exit: bad value \"%s\" in exemptConnectors. Expected the name of a connector; this server's are %s."
-                .formatted(name, names));
+        AgentCopy.refuseOption(
+            new IllegalArgumentException(
+                "graceful-exit: bad value \"%s\" in exemptConnectors. Expected the name of a connector; this server's are %s."
+                    .formatted(name, names)));
       }
     }
   }

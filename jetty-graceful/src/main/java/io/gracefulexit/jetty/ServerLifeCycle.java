@@ -40,7 +40,15 @@ final class ServerLifeCycle implements LifeCycle.Listener, Dumpable {
     ServerLifeCycle installed = new ServerLifeCycle(server, instance, instanceForEachApplication);
     server.addBean(installed);
     if (server.isStarting()) {
-      installed.lifeCycleStarting(server);
+      try {
+        installed.lifeCycleStarting(server);
+      } catch (RuntimeException | Error e) {
+        // The caller may let the server start all the same, so no half of the installation may
+        // stay.
+        server.removeBean(installed);
+        installed.end(e);
+        throw e;
+      }
     }
   }
 

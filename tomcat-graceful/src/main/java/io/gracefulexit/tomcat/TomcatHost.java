@@ -57,13 +57,16 @@ final class TomcatHost extends ServerHost {
   void starting() {
     Attachment attachment = attach();
     try {
-      checkExempt(
-          attachment.options(),
-          connectorsOf(server).stream().map(TomcatConnector::nameOf).toList());
-    } catch (IllegalArgumentException e) {
+      watch(attachment);
+    } catch (RuntimeException | Error e) {
       ended(e);
       throw e;
     }
+  }
+
+  private void watch(Attachment attachment) {
+    checkExempt(
+        attachment.options(), connectorsOf(server).stream().map(TomcatConnector::nameOf).toList());
     ContextWatcher watcher = new ContextWatcher(applications(), attachment);
     contexts = watcher;
     // Spring Boot adds its connectors after the start.
