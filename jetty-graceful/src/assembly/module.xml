@@ -11,6 +11,7 @@
       <directory>../etc/jetty</directory>
       <outputDirectory>.</outputDirectory>
       <fileMode>0644</fileMode>
+      <directoryMode>0755</directoryMode>
     </fileSet>
   </fileSets>
   <dependencySets>
