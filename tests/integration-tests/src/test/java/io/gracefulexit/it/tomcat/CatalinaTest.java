@@ -19,6 +19,7 @@ import io.gracefulexit.it.client.RawHttp2;
 import io.gracefulexit.it.client.RawResponse;
 import io.gracefulexit.it.client.SlowReader;
 import io.gracefulexit.it.client.Tls;
+import io.gracefulexit.it.process.TestWar;
 import io.gracefulexit.it.process.TomcatBase;
 import io.gracefulexit.it.suite.ProcessFixture;
 import io.gracefulexit.testkit.Build;
@@ -233,6 +234,14 @@ class CatalinaTest extends ProcessFixture {
     assertArrayEquals(content, client.readBody(head).body());
     assertExit(0, "clean, exit code 0");
     assertThat(base.accessLog(), contains("200 " + content.length));
+  }
+
+  @Test
+  @Tag("long")
+  void warThatAlsoHasTheFilterKeepsSendfile() throws Exception {
+    new TestWar().filter().servletAt("/app/*").writeTo(base.webapp("files"));
+
+    staticFileGoesBySendfileAndReachesASlowReaderAcrossTheSignal();
   }
 
   @Test
