@@ -43,6 +43,11 @@
       </dependency>
       <dependency>
         <groupId>io.gracefulexit</groupId>
+        <artifactId>graceful-exit-agent</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.gracefulexit</groupId>
         <artifactId>graceful-exit-cli</artifactId>
         <version>${project.version}</version>
       </dependency>

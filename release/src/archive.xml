@@ -37,6 +37,10 @@
       <fileMode>0644</fileMode>
     </file>
     <file>
+      <source>../agent/target/graceful-exit-agent-${project.version}.jar</source>
+      <fileMode>0644</fileMode>
+    </file>
+    <file>
       <source>../cli/target/graceful-exit-cli-${project.version}.jar</source>
       <fileMode>0644</fileMode>
     </file>

@@ -39,6 +39,7 @@
     <jars-of module="servlet-filter" artifact="graceful-exit-servlet"/>
     <jars-of module="tomcat-graceful" artifact="graceful-exit-tomcat"/>
     <jars-of module="spring-boot-starter" artifact="graceful-exit-spring-boot-starter"/>
+    <jars-of module="agent" artifact="graceful-exit-agent"/>
     <jars-of module="cli" artifact="graceful-exit-cli"/>
     <file-of module="jetty-graceful" artifact="graceful-exit-jetty" ending="-module.zip"/>
     <file-of module="release/bom" artifact="graceful-exit-bom" ending=".pom" source="published.pom"/>

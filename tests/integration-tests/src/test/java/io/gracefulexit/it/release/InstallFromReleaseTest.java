@@ -87,6 +87,20 @@ class InstallFromReleaseTest {
   }
 
   @Test
+  void agent() throws Exception {
+    TomcatBase tomcat = new TomcatBase(base);
+    project.deploy(tomcat.webapp("ROOT"), "");
+    ProcessBuilder command = tomcat.command();
+    String flag = "-javaagent:" + inArchive("graceful-exit-agent-%s.jar") + "=suicideTimeout=99s";
+    command.environment().put("JAVA_TOOL_OPTIONS", flag);
+
+    try (ServerProcess server = ServerProcess.start(command)) {
+      assertDrains(server, TomcatBase.port(server));
+      assertThat(server.output(), containsString("deadline: 99s"));
+    }
+  }
+
+  @Test
   void command() throws Exception {
     int port = Build.freePort();
     ProcessBuilder tomcat = tomcatWithListener().withPort(port).command();

@@ -37,10 +37,14 @@ import org.openqa.selenium.json.Json;
 class ReleaseContentsTest {
   static final Path RELEASE = Build.ROOT.resolve("release/target/publish");
 
-  private static final List<String> JARS =
-      Stream.of("core", "jetty", "servlet", "tomcat", "spring-boot-starter", "cli")
+  private static final List<String> LIBRARIES =
+      Stream.of("core", "jetty", "servlet", "tomcat", "spring-boot-starter")
           .map(name -> "graceful-exit-" + name)
           .toList();
+  private static final List<String> JARS =
+      Stream.concat(LIBRARIES.stream(), Stream.of("graceful-exit-agent", "graceful-exit-cli"))
+          .toList();
+  private static final String NOTICE = ".*!META-INF/(third-party/README|LICENSE-\\w+).txt";
   private static final String BOM = "graceful-exit-bom";
   private static final String ARCHIVE = "graceful-exit-" + Build.VERSION + ".zip";
   private static final String SBOM = "graceful-exit-" + Build.VERSION + ".cdx.json";
@@ -74,15 +78,15 @@ class ReleaseContentsTest {
       List<String> ours = new ArrayList<>(matches("<artifactId>(graceful-exit[^<]*)", pom));
       assertThat(ours.remove(0), is(artifact));
       assertThat(
-          ours, artifact.equals(BOM) ? containsInAnyOrder(JARS.toArray()) : everyItem(in(JARS)));
+          ours,
+          artifact.equals(BOM) ? containsInAnyOrder(JARS.toArray()) : everyItem(in(LIBRARIES)));
     }
   }
 
   @Test
   void sbomHasTheSumOfEachJarAndEachBundledLibraryHasItsNotice() throws Exception {
     StringBuilder notices = new StringBuilder();
-    contents()
-        .forEach((name, text) -> notices.append(name.endsWith("party/README.txt") ? text : ""));
+    contents().forEach((name, text) -> notices.append(name.matches(NOTICE) ? text : ""));
     Map<String, List<Map<String, Object>>> sbom = new Json().toType(text(SBOM), Json.MAP_TYPE);
 
     List<String> names = new ArrayList<>();
@@ -97,7 +101,7 @@ class ReleaseContentsTest {
       }
     }
     assertThat(names, hasItems(JARS.toArray(String[]::new)));
-    assertThat(names, hasItems("picocli", "gson", "hpack"));
+    assertThat(names, hasItems("picocli", "gson", "hpack", "asm"));
     assertThat(matches("\"type\" : \"(\\w+)", text(SBOM)), not(hasItem("distribution")));
   }
 
