@@ -38,7 +38,7 @@ public final class LastLook {
   /** How long a thread may take to get from a library's code, or its own start, to its task. */
   private static final long TO_BEGIN = TimeUnit.MILLISECONDS.toNanos(250);
 
-  /** How long a loop that rests gets to notice that it has been stopped. */
+  /** How long a thread gets, after cleanup, to notice that it has been stopped. */
   private static final long TO_NOTICE = TimeUnit.SECONDS.toNanos(1);
 
   private final long grace;
@@ -89,18 +89,18 @@ public final class LastLook {
   /**
    * Waits until no thread is at work, or the grace is used up.
    *
-   * @param afterRequests whether a request has just ended, whose task may not have a thread yet
    * @return whether there was anything to wait for, which may have started further work
    */
-  public CompletableFuture<Boolean> awaitNone(boolean afterRequests) {
-    return nanosLeft() <= 0 ? completedFuture(false) : onThread(() -> await(afterRequests));
+  public CompletableFuture<Boolean> awaitNone() {
+    return nanosLeft() <= 0 ? completedFuture(false) : onThread(this::await);
   }
 
-  private boolean await(boolean afterRequests) {
+  /** A task that passes from one thread to another shows in neither, so two looks must agree. */
+  private boolean await() {
     long start = platform.nanoTime();
     long lastWork = start;
     boolean found = false;
-    for (int quiet = afterRequests ? 0 : 1; quiet < 2; ) {
+    for (int quiet = 0; quiet < 2; ) {
       long now = platform.nanoTime();
       Look look = look();
       awaited =
@@ -131,7 +131,7 @@ public final class LastLook {
   private static boolean mayBeBeginning(ThreadStack stack, Look look) {
     return stack.computing()
         && !stack.name().startsWith("graceful-exit")
-        && (stack.frames().isEmpty() || look.activityOf(stack) == Activity.FOREIGN);
+        && (stack.task().isEmpty() || look.activityOf(stack) == Activity.FOREIGN);
   }
 
   /** Notes the work that is left. Completes when cleanup can begin without hiding what it does. */
@@ -190,16 +190,18 @@ public final class LastLook {
   }
 
   private boolean judgeWhatIsLeft(List<Task> tasksLeft, long mostNanos) {
-    List<Long> stillAtIt = new ArrayList<>(tasksLeft.stream().map(Task::thread).toList());
     long start = platform.nanoTime();
+    long noticed = start + Math.min(TO_NOTICE, mostNanos);
     Look look = look();
-    for (ThreadStack each : look.threads()) {
-      if (overdue.threads.containsKey(each.id())
-          && (stillAtIt.contains(each.id()) || look.activityOf(each) == Activity.WORK)) {
-        overdue.threads.remove(each.id());
-        taskNames.putIfAbsent(each.id(), "");
-        lose(each, STILL_RUNNING);
-      }
+    while (tasksLeft.isEmpty()
+        && !overdueAtWork(look, tasksLeft).isEmpty()
+        && platform.nanoTime() - noticed < 0) {
+      look = lookAgain();
+    }
+    for (ThreadStack each : overdueAtWork(look, tasksLeft)) {
+      overdue.threads.remove(each.id());
+      taskNames.putIfAbsent(each.id(), "");
+      lose(each, STILL_RUNNING);
     }
     tasksLeft.stream()
         .filter(task -> task.thread() == Task.NO_THREAD)
@@ -213,32 +215,41 @@ public final class LastLook {
         .forEach(then -> overdue.whatBrokeOff(then).ifPresent(why -> lose(then, why)));
     while (grace > 0) {
       long now = platform.nanoTime();
-      boolean patient = now - start < Math.min(TO_NOTICE, mostNanos);
-      awaited = leftIn(look, patient);
-      if (awaited.isEmpty() || now - start >= mostNanos || (!patient && allEndless(look))) {
+      awaited = leftIn(look);
+      if (awaited.isEmpty()
+          || now - start >= mostNanos
+          || (now - noticed >= 0 && allEndless(look))) {
         break;
       }
-      platform.await(new CompletableFuture<Void>(), TaskWait.pause(platform, now));
-      look = look();
+      look = lookAgain();
     }
     return true;
   }
 
-  /**
-   * @param patient whether a loop that has a flag is still waited for while it rests
-   */
-  private List<ThreadStack> leftIn(Look look, boolean patient) {
+  private List<ThreadStack> overdueAtWork(Look look, List<Task> tasksLeft) {
+    return look.threads().stream()
+        .filter(each -> overdue.threads.containsKey(each.id()))
+        .filter(
+            each ->
+                isAwaitedAfterCleanup(look.activityOf(each))
+                    || look.activityOf(each) == Activity.PARKED
+                    || tasksLeft.stream().anyMatch(task -> task.thread() == each.id()))
+        .toList();
+  }
+
+  private List<ThreadStack> leftIn(Look look) {
     return look.threads().stream()
         .filter(
             each -> !taskNames.containsKey(each.id()) && !overdue.threads.containsKey(each.id()))
-        .filter(
-            each ->
-                switch (look.activityOf(each)) {
-                  case NONE, FOREIGN, PARKED -> false;
-                  case LOOP -> patient || each.isMain();
-                  case ENDLESS_LOOP, WORK -> true;
-                })
+        .filter(each -> isAwaitedAfterCleanup(look.activityOf(each)))
         .toList();
+  }
+
+  private static boolean isAwaitedAfterCleanup(Activity activity) {
+    return switch (activity) {
+      case NONE, FOREIGN, PARKED, RESTING -> false;
+      case LOOP, ENDLESS_LOOP, WORK -> true;
+    };
   }
 
   private boolean allEndless(Look look) {
@@ -286,6 +297,11 @@ public final class LastLook {
 
   private Look look() {
     return new Look(platform::threads, judge, known.get());
+  }
+
+  private Look lookAgain() {
+    platform.await(new CompletableFuture<Void>(), 3 * TaskWait.LOOK_AGAIN);
+    return look();
   }
 
   private CompletableFuture<Boolean> onThread(Supplier<Boolean> task) {

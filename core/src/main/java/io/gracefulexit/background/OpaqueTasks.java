@@ -16,6 +16,7 @@ import java.util.concurrent.Executor;
 final class OpaqueTasks implements Work {
   private final String name;
   private final Executor executor;
+  private final ThreadNotes notes;
   private final Platform platform;
 
   /** Fails if the executor refuses the task, or runs it on the caller's thread. */
@@ -23,9 +24,10 @@ final class OpaqueTasks implements Work {
 
   private boolean asked;
 
-  OpaqueTasks(String name, Executor executor, Platform platform) {
+  OpaqueTasks(String name, Executor executor, ThreadNotes notes, Platform platform) {
     this.name = name;
     this.executor = executor;
+    this.notes = notes;
     this.platform = platform;
   }
 
@@ -43,7 +45,14 @@ final class OpaqueTasks implements Work {
       asked = true;
       platform.spawn("executor", true, this::ask);
     }
-    return busy.isEmpty() ? List.of() : List.of(Task.named(name));
+    // The empty task never runs on a thread that a loop keeps. A library's task that never ends, in
+    // any other pool, would then hold the drain until its deadline.
+    boolean mayNeverRun =
+        look.threads().stream()
+            .anyMatch(each -> each.isWorker() && look.activityOf(each) == Activity.RESTING);
+    return busy.stream().anyMatch(each -> !mayNeverRun || look.activityOf(each) == Activity.WORK)
+        ? List.of(Task.named(name))
+        : List.of();
   }
 
   /** Outside a pool, a library's thread may be an event loop, which never ends by itself. */
@@ -59,6 +68,7 @@ final class OpaqueTasks implements Work {
             if (caller.equals(Thread.currentThread())) {
               family.cancel(false);
             }
+            notes.repeating.add(Thread.currentThread().getId());
             family.complete(new ThreadFamily(Thread.currentThread().getName()));
           });
     } catch (RuntimeException refused) {

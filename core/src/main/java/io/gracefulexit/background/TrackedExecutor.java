@@ -59,7 +59,7 @@ public final class TrackedExecutor implements Work {
     if (part instanceof ThreadPoolExecutor pool) {
       return new PoolTasks(name, pool, notes);
     }
-    Work byThreads = new OpaqueTasks(name, part, platform);
+    Work byThreads = new OpaqueTasks(name, part, notes, platform);
     if (part instanceof ForkJoinPool pool) {
       return look ->
           pool.isQuiescent()

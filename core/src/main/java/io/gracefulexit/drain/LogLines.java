@@ -49,6 +49,11 @@ final class LogLines {
     return "The drain itself failed: " + Printable.of(failure.toString());
   }
 
+  static String noLastLook(Throwable failure) {
+    return "The last look failed, so work on the application's own threads may be cut: "
+        + Printable.of(failure.toString());
+  }
+
   static String progress(Status status, @Nullable Duration timeLeft) {
     List<String> awaited = new ArrayList<>();
     if (!status.oldest().isEmpty()) {

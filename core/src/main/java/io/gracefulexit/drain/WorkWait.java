@@ -132,9 +132,13 @@ final class WorkWait {
       return false;
     }
     phases.ifPresent(times -> allow(last.nanosLeft() + LONGEST_LOOK));
-    Status now = status();
     CompletableFuture<Boolean> found =
-        last.awaitNone(now.counts().finished() + now.counts().last() > 0);
+        last.awaitNone()
+            .exceptionally(
+                failure -> {
+                  log.warn(LogLines.noLastLook(failure));
+                  return false;
+                });
     return awaitOrGiveUp(found) && found.join() && deadlines.elapsed() < deadlines.work;
   }
 

@@ -6,9 +6,11 @@ public enum Activity {
   NONE,
   /** The thread runs something, with none of the application's own code on its stack. */
   FOREIGN,
-  /** The thread is parked with no timeout, perhaps for its next job, but is in no loop. */
+  /** The thread is in a task, and is parked with no timeout for a lock, a permit or a job. */
   PARKED,
-  /** The thread has looped since the start, is between two rounds, and has a flag that ends it. */
+  /** The thread's loop is between two rounds, or has been since the drain began to look. */
+  RESTING,
+  /** The thread is in a loop that cleanup has to end: a loop that never rests, or that of main. */
   LOOP,
   /** As {@link #LOOP}, but only an interrupt or an exception ends the loop. */
   ENDLESS_LOOP,

@@ -44,13 +44,6 @@ final class ClassFile {
   private final List<Method> methods = new ArrayList<>();
 
   /**
-   * @param target where a jump goes, or -1
-   * @param member the name of the method that is called, or empty
-   * @param constant the long that is loaded, or 0
-   */
-  record Instruction(int offset, int opcode, int line, int target, String member, long constant) {}
-
-  /**
    * @param code where the method's Code attribute begins
    */
   private record Method(String name, int code) {}
@@ -98,9 +91,16 @@ final class ClassFile {
     return methods.stream()
         .filter(method -> method.name.equals(frame.getMethodName()))
         .map(method -> instructions(method.code))
-        .filter(all -> all.stream().anyMatch(each -> each.line == frame.getLineNumber()))
+        .filter(all -> all.stream().anyMatch(each -> each.line() == frame.getLineNumber()))
         .findFirst()
         .orElse(List.of());
+  }
+
+  /** Whether any method reads a static field named {@code in}, such as {@code System.in}. */
+  boolean usesStandardInput() {
+    return methods.stream()
+        .flatMap(method -> instructions(method.code).stream())
+        .anyMatch(each -> each.opcode() == 178 && each.member().equals("in"));
   }
 
   private List<Instruction> instructions(int code) {
@@ -111,19 +111,40 @@ final class ClassFile {
     for (int offset = 0; offset < length; offset += lengthOf(start, offset)) {
       int at = start + offset;
       int opcode = bytes.get(at) & 0xff;
-      boolean jumps = (opcode >= 153 && opcode <= 167) || opcode == 198 || opcode == 199;
-      boolean calls = opcode >= 182 && opcode <= 185;
+      boolean usesMember = opcode >= 178 && opcode <= 185;
+      // One opcode loads both longs and doubles, which the constant's tag tells apart.
+      boolean loadsLong = opcode == 20 && bytes.get(constants[u2(at + 1)] - 1) == 5;
       Map.Entry<Integer, Integer> line = lines.floorEntry(offset);
       all.add(
           new Instruction(
               offset,
               opcode,
               line == null ? 0 : line.getValue(),
-              jumps ? offset + bytes.getShort(at + 1) : -1,
-              calls ? text(u2(constants[u2(constants[u2(at + 1)] + 2)])) : "",
-              opcode == 20 ? bytes.getLong(constants[u2(at + 1)]) : 0));
+              next(start, offset),
+              usesMember ? text(u2(constants[u2(constants[u2(at + 1)] + 2)])) : "",
+              loadsLong ? bytes.getLong(constants[u2(at + 1)]) : 0));
     }
     return all;
+  }
+
+  private List<Integer> next(int start, int offset) {
+    int opcode = bytes.get(start + offset) & 0xff;
+    int following = offset + lengthOf(start, offset);
+    if (opcode == 167) {
+      return List.of(offset + bytes.getShort(start + offset + 1));
+    } else if ((opcode >= 153 && opcode <= 166) || opcode == 198 || opcode == 199) {
+      return List.of(following, offset + bytes.getShort(start + offset + 1));
+    } else if (opcode == 170 || opcode == 171) {
+      // Both kinds of switch have their default first, and their first case 12 bytes later.
+      int table = (offset + 4) / 4 * 4;
+      List<Integer> cases = new ArrayList<>(List.of(offset + bytes.getInt(start + table)));
+      for (int entry = table + 12; entry < following; entry += opcode == 170 ? 4 : 8) {
+        cases.add(offset + bytes.getInt(start + entry));
+      }
+      return cases;
+    }
+    boolean leaves = (opcode >= 172 && opcode <= 177) || opcode == 191;
+    return leaves ? List.of() : List.of(following);
   }
 
   private int lengthOf(int start, int offset) {

@@ -39,23 +39,32 @@ final class OwnCode {
   private static final Pattern OWNER =
       Pattern.compile(
           "((org\\.(apache|eclipse|springframework)|(io|com)\\.github|com\\.google|net\\.sf"
-              + "|io\\.gracefulexit|(uk|jp|nz|za)\\.co|(au|br|cn)\\.com)\\.\\w+|\\w+\\.\\w+)(?=\\.)");
+              + "|io\\.gracefulexit|(uk|jp|nz|za)\\.co|(au|br|cn)\\.com)\\.\\w+|\\w+\\.\\w+|\\w+)(?=\\.)");
 
-  private static final List<String> LICENCES =
-      List.of("META-INF/LICENSE", "META-INF/LICENSE.txt", "META-INF/NOTICE", "LICENSE");
+  /** A jar with one of these was published as a library. */
+  private static final List<String> MARKS =
+      List.of(
+          "META-INF/LICENSE",
+          "META-INF/LICENSE.txt",
+          "META-INF/LICENSE.md",
+          "META-INF/NOTICE",
+          "LICENSE",
+          "module-info.class",
+          "META-INF/versions/9/module-info.class");
 
   private final Map<String, Boolean> packages = new ConcurrentHashMap<>();
   private final Map<String, Optional<ClassFile>> files = new ConcurrentHashMap<>();
-  private volatile boolean loadersMayBeClosed;
+  private final Map<String, CodeShape> shapes = new ConcurrentHashMap<>();
+  private volatile boolean warsMayHaveStopped;
   private volatile @Nullable String mainOwner;
 
   static boolean isJdk(StackTraceElement frame) {
     return JDK.matcher(frame.getClassName()).matches();
   }
 
-  /** From now on only what is known already is used, since a stopped WAR's loader complains. */
-  void stopLookingUp() {
-    loadersMayBeClosed = true;
+  /** From now on no WAR's class loader is asked, since a stopped one logs a complaint. */
+  void stopAskingWars() {
+    warsMayHaveStopped = true;
   }
 
   boolean contains(ThreadStack stack, StackTraceElement frame) {
@@ -66,8 +75,8 @@ final class OwnCode {
     }
     String name = type.substring(0, type.lastIndexOf('.') + 1);
     Boolean known = packages.get(name);
-    if (known != null || loadersMayBeClosed) {
-      return Boolean.TRUE.equals(known);
+    if (known != null) {
+      return known;
     }
     // A generated class, such as a proxy, is named after the class that it was made for.
     String path = pathOf(type.replaceFirst("\\$\\$.*", ""));
@@ -84,7 +93,20 @@ final class OwnCode {
       }
     }
     // The JDK's shared threads run a WAR's tasks without the WAR's class loader.
-    return stack.thread() == null || stack.isIn("ForkJoinPool", "runWorker");
+    return stack.thread() == null
+        || stack.isIn("ForkJoinPool", "runWorker")
+        || packages.entrySet().stream()
+            .anyMatch(each -> each.getValue() && ownerOf(each.getKey()).equals(ownerOf(type)));
+  }
+
+  /** The shape of the code around a frame that has called a method of this name. */
+  CodeShape shapeOf(ThreadStack stack, StackTraceElement frame, String callee) {
+    return shapes.computeIfAbsent(
+        frame + callee,
+        place ->
+            fileOf(stack, frame)
+                .map(file -> CodeShape.at(frame.getLineNumber(), callee, file.methodOf(frame)))
+                .orElse(CodeShape.UNKNOWN));
   }
 
   /** The class file of a frame, if it can be read. */
@@ -92,8 +114,7 @@ final class OwnCode {
     return files.computeIfAbsent(
         frame.getClassName(),
         type -> {
-          for (ClassLoader loader :
-              loadersMayBeClosed ? List.<ClassLoader>of() : loadersOf(stack)) {
+          for (ClassLoader loader : loadersOf(stack)) {
             try (InputStream file = loader.getResourceAsStream(pathOf(type))) {
               if (file != null) {
                 return Optional.of(new ClassFile(file.readAllBytes()));
@@ -110,7 +131,7 @@ final class OwnCode {
     return type.replace('.', '/') + ".class";
   }
 
-  private static List<ClassLoader> loadersOf(ThreadStack stack) {
+  private List<ClassLoader> loadersOf(ThreadStack stack) {
     Thread thread = stack.thread();
     List<ClassLoader> loaders = new ArrayList<>();
     Stream.of(
@@ -118,6 +139,8 @@ final class OwnCode {
             OwnCode.class.getClassLoader(),
             ClassLoader.getSystemClassLoader())
         .filter(loader -> loader != null && !loaders.contains(loader))
+        .filter(
+            loader -> !warsMayHaveStopped || !loader.getClass().getName().matches("(?i).*webapp.*"))
         .forEach(loaders::add);
     return loaders;
   }
@@ -133,8 +156,7 @@ final class OwnCode {
     Attributes manifest = manifestOf(url);
     return manifest.getValue("Bundle-SymbolicName") != null
         || manifest.getValue("Automatic-Module-Name") != null
-        || Stream.concat(LICENCES.stream(), Stream.of("module-info.class"))
-            .anyMatch(file -> hasEntry(url, file));
+        || MARKS.stream().anyMatch(file -> hasEntry(url, file));
   }
 
   private boolean hasOwnerOfApplication(String type, ClassLoader loader) throws IOException {

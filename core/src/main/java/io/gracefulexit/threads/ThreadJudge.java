@@ -1,29 +1,25 @@
 package io.gracefulexit.threads;
 
+import io.gracefulexit.threads.Loop.End;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
-/** Decides the {@link Activity} of threads during one drain. Safe from any thread. */
+/**
+ * Decides the {@link Activity} of threads during one drain. No API says what a thread is for, so
+ * this goes by its stack and by the code that the stack points to. Safe from any thread.
+ */
 public final class ThreadJudge {
-  /** The methods in which a thread waits for its next job. */
-  private static final Pattern NEXT_JOB =
-      Pattern.compile("take.*|poll.*|receive.*|remove|wait|park|acquire.*|accept|select");
-
-  /** The methods in which a thread waits for the end of something, such as a server's. */
-  private static final Pattern THE_END =
-      Pattern.compile("await.*|join|get|sync.*|blockUntil.*|waitFor.*|close|stop|exit");
-
-  private static final Pattern ONE_RESULT = Pattern.compile("Future|Latch|Sync(?!hronousQueue)");
-
-  private static final Pattern PAUSE = Pattern.compile("sleep.*|park.*|await.*|read.*|onSpinWait");
-
   private final OwnCode ownCode = new OwnCode();
   private final Pattern ignored;
 
-  /** Threads that have been seen between two rounds or runs. Later ones are not waited for. */
+  /** Workers that have been seen with no task. A repeating task on one is in a later run. */
+  private final Set<Long> betweenTasks = ConcurrentHashMap.newKeySet();
+
+  /** Loops that have been seen between two rounds. Their later rounds are not waited for. */
   private final Set<Long> rested = ConcurrentHashMap.newKeySet();
 
   /**
@@ -37,64 +33,31 @@ public final class ThreadJudge {
                 .collect(Collectors.joining("", "(?s)graceful-exit.*", "")));
   }
 
-  /** Cleanup comes next, which may close the class loaders that the application's code is in. */
+  /** Cleanup comes next. A round or a run that is under way after it counts as work again. */
   public void cleanupBegins() {
-    ownCode.stopLookingUp();
+    ownCode.stopAskingWars();
+    betweenTasks.clear();
     rested.clear();
   }
 
   public Activity of(ThreadStack stack, KnownThreads known) {
     List<StackTraceElement> task = stack.task();
     if (task.isEmpty()) {
-      rested.add(stack.id());
+      if (stack.isWorker()) {
+        betweenTasks.add(stack.id());
+      }
       return Activity.NONE;
     }
-    boolean laterRun = rested.contains(stack.id()) || known.repeating().contains(stack.id());
+    boolean laterRun = betweenTasks.contains(stack.id()) || known.repeating().contains(stack.id());
     if ((laterRun && stack.isRepeating())
         || ignored.matcher(stack.name()).matches()
         || isAccountedFor(stack, known)) {
       return Activity.NONE;
     }
     List<StackTraceElement> own = ownIn(stack, task);
-    return own.isEmpty() ? ofLibrary(stack, known) : ofApplication(stack, own, known);
-  }
-
-  private static Activity ofLibrary(ThreadStack stack, KnownThreads known) {
-    List<StackTraceElement> task = stack.task();
-    List<String> root = rootOf(task);
-    boolean idle = stack.untimed() && task.stream().limit(9).anyMatch(ThreadJudge::awaitsJob);
-    // Jetty's selectors move from thread to thread, so the start says nothing about them.
-    boolean part =
-        root.stream().anyMatch(method -> method.startsWith("org.eclipse.jetty."))
-            || (!root.isEmpty() && root.equals(rootOf(taskAtStart(stack, known))));
-    boolean forResult =
-        task.stream()
-            .limit(9)
-            .anyMatch(frame -> frame.getClassName().matches(".*(Future|Latch).*"));
-    return part || (idle && !forResult) ? Activity.NONE : Activity.FOREIGN;
-  }
-
-  private Activity ofApplication(
-      ThreadStack stack, List<StackTraceElement> own, KnownThreads known) {
-    StackTraceElement callee = calleeOf(own.get(0), stack.task());
-    boolean sinceStart = hasRunSinceStart(stack, own, known);
-    if (isIdle(stack, callee, sinceStart)) {
-      boolean again = sinceStart || own.stream().anyMatch(frame -> shape(stack, frame).isLoop());
-      return again ? Activity.NONE : Activity.PARKED;
-    } else if (!sinceStart && !known.feedingStreams().contains(stack.id())) {
-      return Activity.WORK;
-    }
-    List<CodeShape> shapes = own.stream().map(frame -> shape(stack, frame)).toList();
-    if (shapes.get(0) == CodeShape.WAITS_FOR_GOOD) {
-      return Activity.NONE;
-    } else if (shapes.stream().noneMatch(CodeShape::isLoop)) {
-      return Activity.WORK;
-    } else if (!sinceStart) {
-      return awaitsJob(callee) || calls(callee, PAUSE) ? Activity.NONE : Activity.WORK;
-    } else if (!isBetweenRounds(stack, own, known)) {
-      return Activity.WORK;
-    }
-    return shapes.contains(CodeShape.LOOPS_UNTIL_STOPPED) ? Activity.LOOP : Activity.ENDLESS_LOOP;
+    return own.isEmpty()
+        ? ofLibrary(stack, known)
+        : ofApplication(stack, new OwnTask(stack, own, ownCode), known);
   }
 
   /** A host follows its requests exactly, and a thread that waits for the drain can't go on. */
@@ -111,47 +74,77 @@ public final class ThreadJudge {
             && (stack.isIn("CompletableFuture", "join") || stack.isIn("CompletableFuture", "get")));
   }
 
-  private static boolean isIdle(ThreadStack stack, StackTraceElement callee, boolean sinceStart) {
-    if (callee.getMethodName().matches("accept|select") && OwnCode.isJdk(callee)) {
-      return !callee.getClassName().contains(".stream.");
-    } else if (stack.untimed() && awaitsJob(callee)) {
-      return true;
-    }
-    // A server's own wait for its end may have a timeout inside.
-    boolean forGood = stack.untimed() || callee.getMethodName().matches("await|join|close|exit");
-    return sinceStart
-        && ((calls(callee, THE_END) && (OwnCode.isJdk(callee) ? stack.untimed() : forGood))
-            || (stack.isMain() && readsConsole(stack)));
+  private static Activity ofLibrary(ThreadStack stack, KnownThreads known) {
+    List<StackTraceElement> task = stack.task();
+    List<String> root = rootOf(task);
+    boolean idle = stack.untimed() && task.stream().limit(9).anyMatch(OwnTask::awaitsJob);
+    // Jetty's selectors move from thread to thread, so the start says nothing about them.
+    boolean part =
+        root.stream().anyMatch(method -> method.startsWith("org.eclipse.jetty."))
+            || (!root.isEmpty() && root.equals(rootOf(taskAtStart(stack, known))));
+    boolean forResult =
+        task.stream()
+            .limit(9)
+            .anyMatch(frame -> frame.getClassName().matches(".*(Future|Latch).*"));
+    return part || (idle && !forResult) ? Activity.NONE : Activity.FOREIGN;
   }
 
-  private static boolean readsConsole(ThreadStack stack) {
-    return stack.frames().get(0).getClassName().equals("java.io.FileInputStream")
-        && stack.isIn("BufferedInputStream", "read")
-        && !stack.isIn("ProcessImpl$ProcessPipeInputStream", "read");
-  }
-
-  private boolean isBetweenRounds(
-      ThreadStack stack, List<StackTraceElement> own, KnownThreads known) {
-    StackTraceElement callee = calleeOf(own.get(0), stack.task());
-    List<StackTraceElement> then = taskAtStart(stack, known);
-    List<StackTraceElement> ownThen = ownIn(stack, then);
-    // A loop that takes jobs from a queue rests only at that queue, and may get a job at any time.
-    if (!ownThen.isEmpty() && isQueue(calleeOf(ownThen.get(0), then))) {
-      return awaitsJob(callee);
+  private Activity ofApplication(ThreadStack stack, OwnTask task, KnownThreads known) {
+    boolean sinceStart = hasRunSinceStart(stack, task.frames, known);
+    boolean parked = stack.untimed() && task.awaitsJob();
+    if (task.acceptsConnections() || (sinceStart && task.awaitsTheEnd())) {
+      return Activity.NONE;
+    } else if (sinceStart && parked) {
+      return Activity.RESTING;
     }
-    boolean loopPauses =
-        calls(callee, PAUSE) && (stack.isMain() || shape(stack, own.get(0)).isLoop());
-    if (awaitsJob(callee)
-        || loopPauses
-        || callee.equals(own.get(0))
-        || places(own).equals(places(ownThen))) {
+    boolean settled = sinceStart || known.feedingStreams().contains(stack.id());
+    // A lasting loop goes on for as long as the application does. Any other loop is part of a job.
+    Predicate<Loop> isLasting =
+        loop ->
+            switch (loop.end()) {
+              case NEVER, STOP -> settled || !task.onlySleeps();
+              case CONDITION -> settled || task.isTaking();
+              case INPUT ->
+                  task.isTaking() || (sinceStart && !stack.isMain() && task.awaitsInput());
+              case PROGRESS -> false;
+            };
+    List<Loop> loops = task.loops();
+    if (loops.isEmpty() || !isLasting.test(loops.get(loops.size() - 1))) {
+      return parked ? Activity.PARKED : Activity.WORK;
+    }
+    Loop outermost = loops.get(loops.size() - 1);
+    Activity leftToCleanup = outermost.end() == End.NEVER ? Activity.ENDLESS_LOOP : Activity.LOOP;
+    boolean rests = loops.stream().filter(isLasting).anyMatch(Loop::rests);
+    boolean asAtStart = places(task.frames).equals(places(ownIn(stack, taskAtStart(stack, known))));
+    // A loop that takes jobs from a queue rests only there. Any other wait is part of a job.
+    boolean resting =
+        loops.stream().anyMatch(Loop::takesJobs)
+            ? task.awaitsJob() && task.isInTakeOrPoll()
+            : task.awaitsJob()
+                || task.pausesFor(isLasting)
+                || (task.awaitsInput()
+                    && (!rests || (asAtStart && loops.get(0).end() == End.INPUT)))
+                || (task.isBlockedInLibrary() && asAtStart && !rests);
+    // A loop that takes its jobs from other threads has work again with each job.
+    if (resting && !task.isAtQueue()) {
       rested.add(stack.id());
     }
-    return rested.contains(stack.id());
+    if (resting || rested.contains(stack.id())) {
+      return stack.isMain() ? leftToCleanup : Activity.RESTING;
+    }
+    return sinceStart && !rests && !wasAtQueue(stack, known) ? leftToCleanup : Activity.WORK;
+  }
+
+  /** The wait for a job may be in a method of its own, which the loop's code does not show. */
+  private boolean wasAtQueue(ThreadStack stack, KnownThreads known) {
+    List<StackTraceElement> then = taskAtStart(stack, known);
+    List<StackTraceElement> own = ownIn(stack, then);
+    int index = own.isEmpty() ? 0 : then.indexOf(own.get(0));
+    return index > 0 && OwnTask.awaitsJob(then.get(index - 1));
   }
 
   /** Whether the thread is still in the method that it was in when the application had started. */
-  private boolean hasRunSinceStart(
+  private static boolean hasRunSinceStart(
       ThreadStack stack, List<StackTraceElement> own, KnownThreads known) {
     List<StackTraceElement> then = known.atStart().get(stack.id());
     if (stack.isMain() || then == null || stack.isRepeating()) {
@@ -183,32 +176,6 @@ public final class ThreadJudge {
 
   private List<StackTraceElement> ownIn(ThreadStack stack, List<StackTraceElement> frames) {
     return frames.stream().filter(frame -> ownCode.contains(stack, frame)).toList();
-  }
-
-  private CodeShape shape(ThreadStack stack, StackTraceElement frame) {
-    return ownCode
-        .fileOf(stack, frame)
-        .map(file -> CodeShape.at(frame.getLineNumber(), file.methodOf(frame)))
-        .orElse(CodeShape.ENDS);
-  }
-
-  /** The method that the frame has called, or the frame itself if it is the innermost. */
-  private static StackTraceElement calleeOf(StackTraceElement frame, List<StackTraceElement> all) {
-    return all.get(Math.max(0, all.indexOf(frame) - 1));
-  }
-
-  private static boolean awaitsJob(StackTraceElement callee) {
-    boolean onFutureOrLatch = ONE_RESULT.matcher(callee.getClassName()).find();
-    return callee.getClassName().endsWith("ConditionObject")
-        || (calls(callee, NEXT_JOB) && !onFutureOrLatch);
-  }
-
-  private static boolean isQueue(StackTraceElement callee) {
-    return awaitsJob(callee) && OwnCode.isJdk(callee);
-  }
-
-  private static boolean calls(StackTraceElement callee, Pattern methods) {
-    return methods.matcher(callee.getMethodName()).matches();
   }
 
   private static String methodOf(StackTraceElement frame) {
