@@ -22,15 +22,17 @@ record Job(Kind kind, int size, String id) {
     POST_EVENTS,
     GET_EVENTS,
     ASYNC_GET_EVENTS,
+    HAND_OFF,
     DOWNLOAD,
     MESSAGE
   }
 
   /** A request with a small response, of any kind. */
   static Job request(Random dice, String id) {
-    return switch (dice.nextInt(12)) {
+    return switch (dice.nextInt(15)) {
       case 0, 1 -> new Job(Kind.ASYNC_START, dice.nextInt(12), id);
       case 2, 3 -> new Job(Kind.OWN_EXECUTOR, dice.nextInt(12), id);
+      case 12, 13, 14 -> new Job(Kind.HAND_OFF, dice.nextInt(dice.nextBoolean() ? 3 : 40), id);
       case 4 -> new Job(Kind.POST_EVENTS, 1 + dice.nextInt(8), id);
       case 5 ->
           new Job(

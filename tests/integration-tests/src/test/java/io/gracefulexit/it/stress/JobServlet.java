@@ -17,8 +17,10 @@ final class JobServlet extends HttpServlet {
 
   private final Ledger ledger;
   private final Executor ownExecutor;
+  private final HandOffs handOffs;
 
-  JobServlet(Ledger ledger, Executor ownExecutor) {
+  JobServlet(Ledger ledger, Executor ownExecutor, HandOffs handOffs) {
+    this.handOffs = handOffs;
     this.ledger = ledger;
     this.ownExecutor = ownExecutor;
   }
@@ -33,8 +35,24 @@ final class JobServlet extends HttpServlet {
         runOn(async::start, async, job);
       }
       case OWN_EXECUTOR, ASYNC_GET_EVENTS -> runOn(ownExecutor, request.startAsync(), job);
+      case HAND_OFF -> answerAndHandOff(job, response);
       default -> run(job, response);
     }
+  }
+
+  @Override
+  public void destroy() {
+    handOffs.stop();
+  }
+
+  /** The hand-off comes last, so that the request ends before the next thread has woken. */
+  private void answerAndHandOff(Job job, ServletResponse response) {
+    try {
+      response.getOutputStream().write(job.id().getBytes(UTF_8));
+    } catch (IOException | RuntimeException e) {
+      ledger.endings.putIfAbsent(job, "a response whose write threw " + e);
+    }
+    handOffs.begin(job);
   }
 
   private void runOn(Executor executor, AsyncContext async, Job job) {

@@ -27,6 +27,9 @@ final class Ledger {
   /** The bytes of each download that its client has yet to read. */
   final Map<Job, Integer> unread = new ConcurrentHashMap<>();
 
+  /** Each way in which a job was handed to another thread. */
+  final Queue<HandOffs.Way> handOffs = new ConcurrentLinkedQueue<>();
+
   /** What is a fault whether or not the application ran. */
   final Queue<String> wrong = new ConcurrentLinkedQueue<>();
 

@@ -10,6 +10,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
 
 /** One server's life: it starts with random options, gets traffic, and drains at a random time. */
 final class Round {
@@ -37,15 +38,20 @@ final class Round {
   }
 
   Result play() throws Exception {
-    GracefulExit exit = instance();
+    boolean byStop = dice.nextBoolean() && adapter.drainsWhenStopped();
+    // A server's stop takes no last look. Some other rounds have none either, since the look would
+    // hide a request that an adapter has lost sight of.
+    boolean looks = !byStop && dice.nextInt(3) > 0;
+    GracefulExit exit = instance(looks);
+    HandOffs handOffs = new HandOffs(ledger, exit, looks, dice.nextLong());
     ExecutorService ownExecutor = Executors.newCachedThreadPool();
     List<Thread> clients = new ArrayList<>();
     try {
-      int port =
-          adapter.start(exit, new JobServlet(ledger, ownExecutor), JobSocket.config(ledger), dice);
+      JobServlet servlet = new JobServlet(ledger, ownExecutor, handOffs);
+      int port = adapter.start(exit, servlet, JobSocket.config(ledger), dice);
       for (int i = 0; i < CLIENTS; i++) {
         Random own = new Random(dice.nextLong());
-        clients.add(new Thread(new Client("c" + i, port, own, ledger, () -> triggered)));
+        clients.add(new Thread(new Client("c" + i, port, own, ledger, () -> triggered), "client"));
       }
       clients.forEach(Thread::start);
 
@@ -53,7 +59,7 @@ final class Round {
       TimeUnit.MICROSECONDS.sleep(dice.nextInt(15_000));
       triggeredAt = System.nanoTime();
       triggered = true;
-      if (dice.nextBoolean() || !adapter.drainsWhenStopped()) {
+      if (!byStop) {
         exit.drain().get();
       }
     } finally {
@@ -63,6 +69,7 @@ final class Round {
         client.join();
       }
       ownExecutor.shutdownNow();
+      handOffs.stop();
     }
     if (!ownExecutor.awaitTermination(DEADLINE.toSeconds(), TimeUnit.SECONDS)) {
       ledger.wrong.add("A thread of the application is stuck");
@@ -70,8 +77,15 @@ final class Round {
     return result.get(DEADLINE.toSeconds(), TimeUnit.SECONDS);
   }
 
-  private GracefulExit instance() {
+  private GracefulExit instance(boolean looks) {
+    // The clients, and whatever ran in this JVM before the round, are no part of the application.
+    Stream<String> older =
+        Thread.getAllStackTraces().keySet().stream()
+            .map(Thread::getName)
+            .filter(name -> !name.contains("commonPool"));
     return GracefulExit.builder()
+        .backgroundGrace(looks ? DEADLINE : Duration.ZERO)
+        .ignoreThreads(Stream.concat(Stream.of("client"), older).toArray(String[]::new))
         .exitProcess(false)
         .signals()
         .log(false)

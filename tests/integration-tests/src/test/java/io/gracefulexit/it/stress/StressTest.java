@@ -16,10 +16,10 @@ import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
 /**
- * Fires the trigger at a random moment among requests, event streams, WebSockets, slow readers and
- * clients that leave, and checks the {@link Promise}. A seed fixes what each round does, though not
- * how its threads interleave. {@code -Dstress.rounds} and {@code -Dstress.seed}, which is the first
- * round's, choose a longer or another run.
+ * Fires the trigger at a random moment among requests, event streams, WebSockets, slow readers,
+ * clients that leave and work that is handed off, and checks the {@link Promise}. A seed fixes what
+ * each round does, though not how its threads interleave. {@code -Dstress.rounds} and {@code
+ * -Dstress.seed}, which is the first round's, choose a longer or another run.
  */
 @Tag("long")
 @Timeout(value = 1, unit = TimeUnit.HOURS)

@@ -19,6 +19,9 @@ final class Tally {
     for (Job.Kind kind : Job.Kind.values()) {
       add(kind + " answered", ledger.answered.stream().filter(job -> job.kind() == kind).count());
     }
+    for (HandOffs.Way way : HandOffs.Way.values()) {
+      add("handed to " + way, ledger.handOffs.stream().filter(way::equals).count());
+    }
   }
 
   Map<String, Long> counts() {
