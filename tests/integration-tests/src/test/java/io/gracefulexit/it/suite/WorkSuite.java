@@ -2,13 +2,20 @@ package io.gracefulexit.it.suite;
 
 import static java.util.stream.Collectors.joining;
 import static org.hamcrest.MatcherAssert.assertThat;
+import static org.hamcrest.Matchers.arrayContainingInAnyOrder;
+import static org.hamcrest.Matchers.containsInAnyOrder;
+import static org.hamcrest.Matchers.containsString;
 import static org.hamcrest.Matchers.is;
+import static org.hamcrest.Matchers.startsWith;
 
+import io.gracefulexit.it.app.HandOffServlet;
 import io.gracefulexit.it.client.RawClient;
 import io.gracefulexit.it.client.RawHttp2;
 import io.gracefulexit.it.client.RawResponse;
 import io.gracefulexit.it.process.Installation;
+import java.util.List;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -46,6 +53,63 @@ public abstract class WorkSuite extends InstalledTest {
     release("job");
 
     assertExit(0, "app: ended job", "CLEANING_UP", "app: context destroyed");
+  }
+
+  @Test
+  void jobsThatAnsweredRequestsHandedOffFinishAndSleepingPollersHoldNothingUp() throws Exception {
+    startWithHandOffs();
+    handOff("poller", "thread", "pool", "queued", "common");
+    drain();
+
+    server.awaitOutput("Still waiting for .*thread mail");
+    assertThat(
+        server.matches("Still waiting for (.*);").get(0).split(", "),
+        arrayContainingInAnyOrder(
+            is("thread mail"), startsWith("thread pool-"), containsString("commonPool")));
+    for (String job : List.of("thread", "common", "pool")) {
+      release(job);
+    }
+    awaitStarted("queued");
+    release("queued");
+
+    assertExit(0, "app: ended queued", "CLEANING_UP", "app: hand-offs destroyed");
+  }
+
+  @Test
+  @Tag("long")
+  void jobsThatOutlastTheGraceAreNamedAndMakeTheCodeOne() throws Exception {
+    startWithHandOffs("backgroundGrace=200ms");
+    handOff("pool", "common");
+    drain();
+
+    assertExit(1, "straggler: thread", "HandOffServlet.work");
+    assertThat(
+        server.output(),
+        server.matches("awaited: thread (pool|ForkJoinPool)"),
+        containsInAnyOrder("pool", "ForkJoinPool"));
+  }
+
+  @Test
+  @Tag("long")
+  void destroyThatOutlastsTheDefaultCleanupTimeoutFinishesOnAnIdleServer() throws Exception {
+    startWithHandOffs();
+    handOff("slow-destroy");
+    drain();
+
+    server.awaitOutput("app: hand-offs destroyed");
+
+    assertExit(0);
+  }
+
+  private void startWithHandOffs(String... options) throws Exception {
+    war.servlet(HandOffServlet.class, "/hand/*");
+    start(options);
+  }
+
+  private void handOff(String... ways) throws Exception {
+    for (String way : ways) {
+      assertThat(RawClient.fetch(port, "/shop/hand/" + way).status(), is(200));
+    }
   }
 
   private void assertAllEventsArrive(RawClient client, int count) throws Exception {
