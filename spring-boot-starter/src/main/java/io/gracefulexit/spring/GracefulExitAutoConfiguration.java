@@ -26,7 +26,11 @@ import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.Lazy;
 
-/** Installs graceful-exit in a Spring Boot application. Name this class only to exclude it. */
+/**
+ * Installs graceful-exit in a Spring Boot application. Name this class only to exclude it.
+ *
+ * @since 1.1.0
+ */
 @AutoConfiguration
 @ConditionalOnProperty(name = "graceful-exit.enabled", matchIfMissing = true)
 @Conditional(OldBootException.Check.class)
