@@ -76,6 +76,7 @@ class MissingMemberTest extends ProcessFixture {
     "Jetty, org/eclipse/jetty/websocket/core/WebSocketConnection#coreSession, its own way, true, false",
     "Jetty, org/eclipse/jetty/websocket/core/#dispatchComplete, a Reader, true, true",
     "filter on Tomcat, org/apache/tomcat/websocket/#textMsgHandler, thread stacks, false, true",
+    "filter on Tomcat, org/apache/coyote/#socketWrapper, copy large static files, false, true",
     "filter on Jetty, org/eclipse/jetty/websocket/core/#dispatchComplete, a Reader, false, true"
   })
   void onlyItsCapabilityIsLost(
