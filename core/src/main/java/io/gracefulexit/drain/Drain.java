@@ -169,10 +169,11 @@ public final class Drain {
     log.info(LogLines.draining(trigger, deadlines.timeLeft()));
     // While the process lives on, its threads do too.
     boolean looks =
-        ofProcess
-            && (exit.isComing()
-                || trigger.name().startsWith("SIG")
-                || options.isSet(Option.BACKGROUND_GRACE));
+        trigger.exitFollows()
+            || (ofProcess
+                && (exit.isComing()
+                    || trigger.name().startsWith("SIG")
+                    || options.isSet(Option.BACKGROUND_GRACE)));
     return wait.await(earlierStops, looks);
   }
 

@@ -16,6 +16,18 @@ public final class FrameworkAttachment {
   private final HostAttachment host;
   private final Membership membership;
 
+  /** What comes after a stop that the framework has begun by itself. */
+  public enum Afterwards {
+    /** The drain ends the process. */
+    EXIT,
+    /** The caller of the stop ends the process. */
+    CALLERS_EXIT,
+    /** The process may live on. */
+    UNKNOWN,
+    /** The next test or a restart follows, so no balancer and no idle client is waited for. */
+    RESTART
+  }
+
   FrameworkAttachment(HostAttachment host, Membership membership) {
     this.host = host;
     this.membership = membership;
@@ -28,16 +40,16 @@ public final class FrameworkAttachment {
   /**
    * The framework's stop has begun. This starts a drain unless one is running, and blocks until the
    * drain's delay is over.
-   *
-   * @param wholeProcess whether the stop is meant to end the process
-   * @param hurried whether no balancer and no idle client is to be waited for, as between two tests
    */
-  public void stopping(String trigger, boolean wholeProcess, boolean hurried) {
+  public void stopping(String trigger, Afterwards next) {
+    boolean hurried = next == Afterwards.RESTART;
     if (hurried && !isClaimed()) {
       host.member.hosts.forEach(each -> each.gate().hurry());
     }
     membership.drainForFramework(
-        host.member, new Trigger(trigger, 0, hurried, false), wholeProcess);
+        host.member,
+        new Trigger(trigger, 0, hurried, next == Afterwards.CALLERS_EXIT),
+        next == Afterwards.EXIT);
     host.member.abandonWaitingCaller();
     await(host.member.framework.begun());
   }

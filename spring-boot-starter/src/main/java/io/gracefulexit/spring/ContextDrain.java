@@ -2,14 +2,17 @@ package io.gracefulexit.spring;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
+import io.gracefulexit.Report;
 import io.gracefulexit.host.Attachment;
 import io.gracefulexit.membership.FrameworkAttachment;
+import io.gracefulexit.membership.FrameworkAttachment.Afterwards;
 import io.gracefulexit.membership.Instance;
 import io.gracefulexit.options.Option;
 import io.gracefulexit.spring.close.BeanDestruction;
 import io.gracefulexit.spring.close.BeanStops;
 import io.gracefulexit.spring.close.EarlyStops;
 import io.gracefulexit.spring.close.Schedulers;
+import io.gracefulexit.spring.close.SpringTimeouts;
 import jakarta.servlet.ServletContext;
 import java.time.Duration;
 import java.util.Objects;
@@ -42,7 +45,8 @@ final class ContextDrain implements SmartApplicationListener {
   private final ContextWork work;
   private final boolean inDevelopment;
   private final CompletableFuture<Void> beansDestroyed = new CompletableFuture<>();
-  private volatile @Nullable Thread closer;
+  private final CompletableFuture<Void> atServers = new CompletableFuture<>();
+  private volatile boolean closesForExit;
   private volatile @Nullable Close close;
 
   /** What watches the close. */
@@ -122,7 +126,7 @@ final class ContextDrain implements SmartApplicationListener {
   }
 
   boolean isClosing() {
-    return closer != null;
+    return host.closer() != null;
   }
 
   /** The drain calls this. If the application is closing the context already, it only waits. */
@@ -130,12 +134,29 @@ final class ContextDrain implements SmartApplicationListener {
     Thread.currentThread().setContextClassLoader(context.getClassLoader());
     host.refuseTraffic();
     host.awaitRefresh();
+    // Spring Boot closes the parent first, and the parent's event closes its children.
+    drainingAncestors().forEach(parent -> parent.atServers.join());
     if (!context.isClosed()) {
       context.close();
     }
     if (context.isClosed()) {
       beansDestroyed.join();
     }
+  }
+
+  /**
+   * Closes the context for {@code SpringApplication.exit()}, and returns the drain's exit code. The
+   * report is awaited only after the close, so that a main loop can see the close and end.
+   */
+  int closeForExit() {
+    if (!isClosing()) {
+      closesForExit = true;
+      context.close();
+      if (attachment.isClaimed()) {
+        attachment.awaitReport();
+      }
+    }
+    return attachment.report().thenApply(Report::exitCode).getNow(0);
   }
 
   @Override
@@ -147,7 +168,7 @@ final class ContextDrain implements SmartApplicationListener {
     if (event instanceof ContextClosedEvent closed) {
       // An application may publish the event by itself, and go on.
       if (context.isClosed() && !isClosing()) {
-        closer = Thread.currentThread();
+        host.closesOn(Thread.currentThread());
         awaitTheDelay();
         watch(beans, closed);
       }
@@ -161,13 +182,18 @@ final class ContextDrain implements SmartApplicationListener {
   /** Spring's event does not say who closes the context, and so whether an exit is meant. */
   private void awaitTheDelay() {
     Thread thread = Thread.currentThread();
-    host.closesOn(thread);
+    String trigger =
+        Stacks.isInside(thread, SpringApplication.class.getName(), "exit")
+            ? "SpringApplication.exit()"
+            : "ApplicationContext.close()";
     if (Stacks.isInside(thread, ".ShutdownEndpoint", "performShutdown")) {
-      attachment.stopping("the shutdown endpoint", !isWar(context), false);
-    } else if (Stacks.isInside(thread, SpringApplication.class.getName(), "exit")) {
-      attachment.stopping("SpringApplication.exit()", false, inDevelopment);
+      attachment.stopping(
+          "the shutdown endpoint", isWar(context) ? Afterwards.UNKNOWN : Afterwards.EXIT);
+    } else if (inDevelopment && !attachment.isClaimed()) {
+      work.leaveToSpring();
+      attachment.stopping(trigger, Afterwards.RESTART);
     } else {
-      attachment.stopping("ApplicationContext.close()", false, inDevelopment);
+      attachment.stopping(trigger, closesForExit ? Afterwards.CALLERS_EXIT : Afterwards.UNKNOWN);
     }
   }
 
@@ -179,28 +205,35 @@ final class ContextDrain implements SmartApplicationListener {
       if (!instance.options().isSet(Option.PERFORM_LAST_REQUEST)) {
         EarlyStops.find(beans, ServerPhase.PHASE).ifPresent(attachment::refuseLastRequests);
       }
-      if (StarterOptions.hasDefaultGracePeriod(instance.options(), context.getEnvironment())) {
+      if (StarterOptions.hasDefaultGracePeriod(instance.options(), context.getEnvironment())
+          && SpringTimeouts.ofExecutors(beans).isZero()) {
         long since = drain.gate().isClosing() ? drain.nanoTime() - drain.gate().triggered() : 0;
         drain.after(BATCH_ON_KUBERNETES.minusNanos(since), host::stopBatchJobs);
       }
       Schedulers schedulers =
           new Schedulers(beans, event, work.executors.configuredScheduler(), drain::warn);
-      new BeanStops(attachment, schedulers, this::hasHadItsTime).watch(beans, ServerPhase.class);
+      work.afterRequests(schedulers::look);
+      new BeanStops(attachment, schedulers, bean -> hasHadItsTime(bean, schedulers))
+          .watch(beans, ServerPhase.class);
       close = new Close(schedulers, new BeanDestruction(context, attachment));
     } catch (RuntimeException | LinkageError e) {
       drain.warn("A bean that fails to close may be missing from the report. The cause: " + e);
     }
   }
 
-  private boolean hasHadItsTime(Object bean) {
+  /** An executor that was idle while the drain waited for others still gets Spring's own wait. */
+  private boolean hasHadItsTime(Object bean, Schedulers schedulers) {
+    boolean usedItsTime =
+        schedulers.wasNeverIdle(bean) || instance.options().isSet(Option.SUICIDE_TIMEOUT);
     return Schedulers.closesAtTheEvent(bean)
-        && (attachment.hasGivenUpOnTasks() || work.runsTheClose(bean));
+        && ((usedItsTime && attachment.hasGivenUpOnTasks()) || work.runsTheClose(bean));
   }
 
   /** The close has reached the web server, whose wait for requests the drain does in its place. */
   void holdUntilCleanup() {
-    closingAncestors().forEach(parent -> parent.attachment.reachedServers());
-    attachment.reachedServers();
+    // A parent's close goes on only after that of its children.
+    drainingAncestors().forEach(ContextDrain::reachedServers);
+    reachedServers();
     attachment.awaitCleanup();
     work.executors.stopFinding();
     Close watching = close;
@@ -210,9 +243,13 @@ final class ContextDrain implements SmartApplicationListener {
     }
   }
 
-  /** A parent closes its children on its own thread, and goes on only after them. */
-  private Stream<ContextDrain> closingAncestors() {
-    return ancestors(context).filter(parent -> Thread.currentThread().equals(parent.closer));
+  private void reachedServers() {
+    attachment.reachedServers();
+    atServers.complete(null);
+  }
+
+  private Stream<ContextDrain> drainingAncestors() {
+    return ancestors(context).filter(parent -> parent.attachment.isClaimed());
   }
 
   void beansAreDestroyed() {
@@ -227,8 +264,10 @@ final class ContextDrain implements SmartApplicationListener {
         attachment.host().detach();
       }
     }
+    atServers.complete(null);
     beansDestroyed.complete(null);
-    if (isClosing() && closingAncestors().findAny().isEmpty()) {
+    // A parent that is draining may be waiting for this close to return.
+    if (isClosing() && !closesForExit && drainingAncestors().findAny().isEmpty()) {
       attachment.awaitReport();
     }
   }

@@ -155,6 +155,12 @@ final class ContextHost implements Host {
     return CompletableFuture.completedFuture(null);
   }
 
+  @Override
+  public CompletableFuture<?> drainAdditions() {
+    work.requestsHaveEnded();
+    return CompletableFuture.completedFuture(null);
+  }
+
   /** Spring has no event for any of these conditions, so they are looked at until they hold. */
   private CompletableFuture<?> until(BooleanSupplier condition) {
     CompletableFuture<Void> met = new CompletableFuture<>();
@@ -190,6 +196,11 @@ final class ContextHost implements Host {
 
   void closesOn(Thread thread) {
     closer = thread;
+  }
+
+  /** The thread that closes the context, or null if its close has not begun. */
+  @Nullable Thread closer() {
+    return closer;
   }
 
   /** Spring does not say which listener it is calling, so the closing thread's stack is read. */

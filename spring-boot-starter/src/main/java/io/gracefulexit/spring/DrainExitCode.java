@@ -1,6 +1,5 @@
 package io.gracefulexit.spring;
 
-import io.gracefulexit.Report;
 import org.springframework.boot.ExitCodeGenerator;
 import org.springframework.boot.SpringApplication;
 
@@ -21,10 +20,8 @@ final class DrainExitCode implements ExitCodeGenerator {
 
   @Override
   public int getExitCode() {
-    if (!Stacks.isInside(Thread.currentThread(), SpringApplication.class.getName(), "exit")) {
-      return 0;
-    }
-    drain.context.close();
-    return drain.attachment.report().thenApply(Report::exitCode).getNow(0);
+    return Stacks.isInside(Thread.currentThread(), SpringApplication.class.getName(), "exit")
+        ? drain.closeForExit()
+        : 0;
   }
 }

@@ -5,15 +5,17 @@ import io.gracefulexit.membership.Instance;
 import io.gracefulexit.options.Option;
 import io.gracefulexit.options.Options;
 import io.gracefulexit.options.PhaseTimeouts;
-import io.gracefulexit.spring.close.BeanStops;
+import io.gracefulexit.spring.close.SpringTimeouts;
+import io.gracefulexit.spring.work.BatchJobs;
+import io.gracefulexit.spring.work.Beans;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.stream.Stream;
 import org.apache.commons.logging.LogFactory;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.cloud.CloudPlatform;
 import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.context.ConfigurableApplicationContext;
@@ -104,22 +106,26 @@ final class StarterOptions {
         .withDefault(Option.CLEANUP_TIMEOUT, phase);
   }
 
+  /**
+   * An executor that was told to wait does so by itself, in cleanup. A Batch job is stopped before
+   * cleanup, and so must have had that time by then.
+   */
   private static PhaseTimeouts phases(ConfigurableApplicationContext context) {
     Environment environment = context.getEnvironment();
+    Duration property = phaseTimeout(environment);
+    if (!context.isActive()) {
+      return new PhaseTimeouts(property, property, isImmediate(environment));
+    }
+    ConfigurableListableBeanFactory beans = context.getBeanFactory();
+    Duration requests = SpringTimeouts.ofPhase(beans, ServerPhase.PHASE);
+    Duration tasks = SpringTimeouts.ofPhase(beans, ExecutorConfigurationSupport.DEFAULT_PHASE);
+    boolean batch =
+        Beans.existing(beans, BatchJobs.class).values().stream().anyMatch(BatchJobs::isInUse);
     return new PhaseTimeouts(
-        timeoutOf(context, ServerPhase.PHASE),
-        timeoutOf(context, ExecutorConfigurationSupport.DEFAULT_PHASE).plus(taskWait(environment)),
+        Collections.max(List.of(property, requests)),
+        Collections.max(List.of(property, tasks))
+            .plus(batch ? SpringTimeouts.ofExecutors(beans) : Duration.ZERO),
         isImmediate(environment));
-  }
-
-  /** An application may give its own processor longer timeouts than that of the property. */
-  private static Duration timeoutOf(ConfigurableApplicationContext context, int phase) {
-    Duration property = phaseTimeout(context.getEnvironment());
-    Optional<Duration> own =
-        context.isActive()
-            ? BeanStops.timeoutOf(context.getBeanFactory(), phase)
-            : Optional.empty();
-    return Collections.max(List.of(property, own.orElse(property)));
   }
 
   private static boolean isImmediate(Environment environment) {

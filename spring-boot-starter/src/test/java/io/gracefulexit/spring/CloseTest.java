@@ -13,37 +13,69 @@ import io.gracefulexit.GracefulExit;
 import io.gracefulexit.Participant;
 import io.gracefulexit.Phase;
 import io.gracefulexit.Report;
+import io.micrometer.core.instrument.binder.jvm.ExecutorServiceMetrics;
+import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import jakarta.annotation.PreDestroy;
 import java.lang.management.ManagementFactory;
+import java.time.Duration;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
+import java.util.concurrent.atomic.AtomicInteger;
 import javax.management.ObjectName;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.quartz.Job;
+import org.quartz.JobBuilder;
+import org.quartz.JobExecutionContext;
+import org.quartz.Scheduler;
+import org.quartz.SchedulerException;
+import org.quartz.TriggerBuilder;
+import org.quartz.impl.StdSchedulerFactory;
 import org.springframework.beans.factory.DisposableBean;
 import org.springframework.beans.factory.InitializingBean;
 import org.springframework.boot.SpringApplication;
 import org.springframework.boot.WebApplicationType;
 import org.springframework.boot.availability.AvailabilityChangeEvent;
 import org.springframework.boot.availability.ReadinessState;
+import org.springframework.boot.builder.SpringApplicationBuilder;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.SmartLifecycle;
 import org.springframework.context.annotation.Bean;
+import org.springframework.context.event.ContextClosedEvent;
+import org.springframework.context.event.EventListener;
+import org.springframework.core.annotation.Order;
 import org.springframework.core.task.SimpleAsyncTaskExecutor;
 import org.springframework.core.task.TaskExecutor;
+import org.springframework.core.task.VirtualThreadTaskExecutor;
+import org.springframework.core.task.support.TaskExecutorAdapter;
+import org.springframework.scheduling.TaskScheduler;
 import org.springframework.scheduling.annotation.Async;
 import org.springframework.scheduling.annotation.EnableAsync;
+import org.springframework.scheduling.concurrent.SimpleAsyncTaskScheduler;
 import org.springframework.scheduling.concurrent.ThreadPoolTaskExecutor;
+import org.springframework.scheduling.concurrent.ThreadPoolTaskScheduler;
+import org.springframework.scheduling.support.PeriodicTrigger;
 
 /** What the close of a context waits for, and what its report says. */
 class CloseTest extends Contexts {
   private static final RuntimeException BROKEN = new IllegalStateException("Asked to throw");
+
+  @AutoClose("shutdown")
+  private final ExecutorService main = java.util.concurrent.Executors.newSingleThreadExecutor();
+
+  /** The starter knows a test by the stack that starts the context, so this uses another thread. */
+  private ConfigurableApplicationContext start(
+      SpringApplicationBuilder application, String... properties) {
+    application.properties("graceful-exit.exit-process=false", "graceful-exit.signals=none");
+    return CompletableFuture.supplyAsync(() -> run(application, properties), main).join();
+  }
 
   static class Pool {
     @PreDestroy
@@ -120,6 +152,24 @@ class CloseTest extends Contexts {
       return task -> new Thread(task).start();
     }
 
+    @Bean(destroyMethod = "shutdownNow")
+    ExecutorService measured() {
+      return ExecutorServiceMetrics.monitor(
+          new SimpleMeterRegistry(), java.util.concurrent.Executors.newFixedThreadPool(2), "jobs");
+    }
+
+    @Bean
+    TaskExecutorAdapter adapter() {
+      return new TaskExecutorAdapter(java.util.concurrent.Executors.newSingleThreadExecutor());
+    }
+
+    @Bean
+    TaskExecutor virtual() {
+      return Runtime.version().feature() >= 21
+          ? new VirtualThreadTaskExecutor("virtual-")
+          : new SimpleAsyncTaskExecutor("virtual-");
+    }
+
     @Bean
     AsyncMethod annotated() {
       return new AsyncMethod();
@@ -170,7 +220,7 @@ class CloseTest extends Contexts {
 
   @Test
   void everyBeanThatThrowsIsNamedAndTheOthersStillClose() {
-    int code = SpringApplication.exit(run(application(Pool.class, BrokenBeans.class)));
+    int code = SpringApplication.exit(start(application(Pool.class, BrokenBeans.class)));
 
     assertThat(code, is(1));
     assertThat(EVENTS, contains("destroyed"));
@@ -185,9 +235,9 @@ class CloseTest extends Contexts {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"pool", "simple", "annotated"})
+  @ValueSource(strings = {"pool", "simple", "annotated", "measured", "adapter", "virtual"})
   void tasksAndTheTasksThatTheyStartFinishBeforeBeansAreDestroyed(String name) {
-    ConfigurableApplicationContext context = run(application(Executors.class, Pool.class));
+    ConfigurableApplicationContext context = start(application(Executors.class, Pool.class));
     Executor executor = executor(context, name);
     executor.execute(
         () -> {
@@ -209,7 +259,7 @@ class CloseTest extends Contexts {
   @CsvSource({"pool,a task of pool", "simple,a task of simple", "annotated,@Async annotated.run()"})
   void stuckTaskIsNamedAndIsNotWaitedForAgain(String name, String named) {
     ConfigurableApplicationContext context =
-        run(
+        start(
             application(Executors.class, Pool.class),
             "graceful-exit.suicide-timeout=500ms",
             "spring.lifecycle.timeout-per-shutdown-phase=10m");
@@ -228,7 +278,7 @@ class CloseTest extends Contexts {
   @ValueSource(strings = {"pool", "simple", "annotated"})
   void taskMayCloseItsOwnContext(String name) {
     ConfigurableApplicationContext context =
-        run(
+        start(
             application(Executors.class, Pool.class),
             "spring.lifecycle.timeout-per-shutdown-phase=10m");
 
@@ -240,7 +290,7 @@ class CloseTest extends Contexts {
 
   @Test
   void drainClosesTheContextAfterItsParticipants() throws Exception {
-    ConfigurableApplicationContext context = run(application(Server.class, Pool.class));
+    ConfigurableApplicationContext context = start(application(Server.class, Pool.class));
 
     Report report = context.getBean(GracefulExit.class).drain().get();
 
@@ -251,7 +301,7 @@ class CloseTest extends Contexts {
 
   @Test
   void readinessFollowsSpringBoots() throws Exception {
-    ConfigurableApplicationContext context = run(application());
+    ConfigurableApplicationContext context = start(application());
     ObjectName bean =
         ManagementFactory.getPlatformMBeanServer()
             .queryNames(new ObjectName("io.gracefulexit:*"), null)
@@ -266,7 +316,7 @@ class CloseTest extends Contexts {
 
   @Test
   void contextThatIsStoppedAndStartedIsNotDrained() {
-    ConfigurableApplicationContext context = run(application());
+    ConfigurableApplicationContext context = start(application());
 
     context.stop();
     context.start();
@@ -276,8 +326,8 @@ class CloseTest extends Contexts {
 
   @Test
   void closingOneOfTwoContextsLeavesTheOtherAlone() {
-    ConfigurableApplicationContext first = run(application());
-    ConfigurableApplicationContext second = run(application());
+    ConfigurableApplicationContext first = start(application());
+    ConfigurableApplicationContext second = start(application());
 
     first.close();
 
@@ -289,7 +339,7 @@ class CloseTest extends Contexts {
   @ValueSource(booleans = {false, true})
   void childClosesBeforeItsParentInOneDrain(boolean byDrain) throws Exception {
     ConfigurableApplicationContext child =
-        run(
+        start(
             application(Pool.class)
                 .child(Server.class, WithStarter.class)
                 .web(WebApplicationType.NONE));
@@ -309,7 +359,8 @@ class CloseTest extends Contexts {
   @Test
   void startThatFailsDoesNotWaitForTheApplicationsOwnInstance() {
     assertThrows(
-        Exception.class, () -> run(application(OptionsTest.OwnInstance.class, FailsToStart.class)));
+        Exception.class,
+        () -> start(application(OptionsTest.OwnInstance.class, FailsToStart.class)));
   }
 
   static class JdkPool {
@@ -322,7 +373,7 @@ class CloseTest extends Contexts {
   @Test
   void taskThatOutlastsTheCloseInAJdkPoolIsNamed() {
     ConfigurableApplicationContext context =
-        run(application(JdkPool.class), "spring.lifecycle.timeout-per-shutdown-phase=1s");
+        start(application(JdkPool.class), "spring.lifecycle.timeout-per-shutdown-phase=1s");
     CompletableFuture<Void> mayEnd = new CompletableFuture<>();
     executor(context, "jobs").execute(mayEnd::join);
 
@@ -335,7 +386,7 @@ class CloseTest extends Contexts {
 
   @Test
   void taskInAJdkPoolMayCloseItsOwnContext() {
-    ConfigurableApplicationContext context = run(application(JdkPool.class));
+    ConfigurableApplicationContext context = start(application(JdkPool.class));
 
     executor(context, "jobs").execute(context::close);
 
@@ -343,9 +394,15 @@ class CloseTest extends Contexts {
     assertThat(REPORTS.get(0).outcome(), is(Report.Outcome.CLEAN));
   }
 
-  @Test
-  void taskThatBeginsAfterACleanDrainStillGetsSpringsOwnWait() {
-    ConfigurableApplicationContext context = run(application(Executors.class, Pool.class));
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void taskThatBeginsAfterTheDrainStillGetsSpringsOwnWait(boolean anotherIsStuck) {
+    ConfigurableApplicationContext context =
+        start(
+            application(Executors.class, Pool.class),
+            "spring.lifecycle.timeout-per-shutdown-phase=1s");
+    CompletableFuture<Void> mayEnd = new CompletableFuture<>();
+    executor(context, "simple").execute(anotherIsStuck ? mayEnd::join : () -> {});
     CompletableFuture<Void> began = new CompletableFuture<>();
     Runnable task =
         () -> {
@@ -353,24 +410,122 @@ class CloseTest extends Contexts {
           pause(500);
           EVENTS.add("task ended");
         };
+    Executor pool = executor(context, "pool");
     context
         .getBean(GracefulExit.class)
-        .addListener(
-            phase -> {
-              if (phase == Phase.CLEANING_UP) {
-                executor(context, "pool").execute(task);
+        .join(
+            "late",
+            new Participant() {
+              @Override
+              public CompletionStage<?> drain() {
+                return CompletableFuture.completedFuture(null);
+              }
+
+              @Override
+              public void stop() {
+                pool.execute(task);
                 began.join();
               }
             });
 
     context.close();
 
+    mayEnd.complete(null);
     assertThat(EVENTS, contains("task ended", "destroyed"));
+  }
+
+  static class SlowParent {
+    @Order(0)
+    @EventListener
+    void closed(ContextClosedEvent event) {
+      boolean own = event.getApplicationContext().getParent() == null;
+      pause(own ? 300 : 0);
+      EVENTS.add(own ? "parent closes" : "child closes");
+    }
+  }
+
+  @Test
+  void drainLeavesTheCloseOfAChildToItsParent() throws Exception {
+    ConfigurableApplicationContext child =
+        start(application(SlowParent.class).child(WithStarter.class).web(WebApplicationType.NONE));
+
+    Report report = child.getBean(GracefulExit.class).drain().get();
+
+    assertThat(EVENTS, contains("parent closes", "child closes"));
+    assertThat(report.outcome(), is(Report.Outcome.CLEAN));
+  }
+
+  @ParameterizedTest
+  @ValueSource(classes = {ThreadPoolTaskScheduler.class, SimpleAsyncTaskScheduler.class})
+  void tasksWithATriggerFinishTheirRunsAndEnd(Class<?> kind) {
+    ConfigurableApplicationContext context =
+        start(application(kind), "spring.lifecycle.timeout-per-shutdown-phase=10m");
+    AtomicInteger running = new AtomicInteger();
+    Runnable poll =
+        () -> {
+          running.incrementAndGet();
+          pause(200);
+          running.decrementAndGet();
+        };
+    for (int n = 0; n < 2; n++) {
+      context
+          .getBean(TaskScheduler.class)
+          .schedule(poll, new PeriodicTrigger(Duration.ofMillis(50)));
+    }
+    await().until(() -> running.get() > 0);
+
+    context.close();
+
+    assertThat(running.get(), is(0));
+    assertThat(REPORTS.get(0).outcome(), is(Report.Outcome.CLEAN));
+  }
+
+  public static class Export implements Job {
+    @Override
+    public void execute(JobExecutionContext execution) {
+      EVENTS.add("exported");
+    }
+  }
+
+  static class Quartz {
+    @Bean
+    Scheduler quartz() throws SchedulerException {
+      return StdSchedulerFactory.getDefaultScheduler();
+    }
+  }
+
+  @Test
+  void quartzThatTheApplicationPutOnStandbyRunsNoJob() throws Exception {
+    ConfigurableApplicationContext context = start(application(Quartz.class));
+    Scheduler quartz = context.getBean(Scheduler.class);
+    quartz.start();
+    quartz.standby();
+    // The scheduler's thread may be about to take the triggers that are due.
+    pause(200);
+    quartz.scheduleJob(
+        JobBuilder.newJob(Export.class).build(), TriggerBuilder.newTrigger().startNow().build());
+
+    context.close();
+
+    assertThat(EVENTS, is(empty()));
+  }
+
+  @Test
+  void closeInATestWaitsOnlyForWhatSpringWaitsFor() {
+    ConfigurableApplicationContext context =
+        run(application(Executors.class), "spring.lifecycle.timeout-per-shutdown-phase=10m");
+    CompletableFuture<Void> mayEnd = new CompletableFuture<>();
+    List.of("simple", "annotated").forEach(name -> executor(context, name).execute(mayEnd::join));
+
+    context.close();
+
+    mayEnd.complete(null);
+    assertThat(REPORTS.get(0).outcome(), is(Report.Outcome.CLEAN));
   }
 
   @Test
   void startThatFailsReportsNothing() {
-    assertThrows(Exception.class, () -> run(application(FailsToStart.class)));
+    assertThrows(Exception.class, () -> start(application(FailsToStart.class)));
 
     assertThat(REPORTS, is(empty()));
   }

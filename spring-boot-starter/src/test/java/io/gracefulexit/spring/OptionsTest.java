@@ -226,6 +226,6 @@ class OptionsTest extends Contexts {
                 "spring.task.execution.shutdown.await-termination-period=5m",
                 "spring.task.scheduling.shutdown.await-termination-period=1h"));
 
-    assertThat(options.phases().orElseThrow().tasks(), is(Duration.ofSeconds(330)));
+    assertThat(options.get(Option.SUICIDE_TIMEOUT), is(Duration.ofSeconds(720 + 300)));
   }
 }

@@ -1,18 +1,10 @@
 package io.gracefulexit.spring.close;
 
 import io.gracefulexit.execution.Steps;
-import io.gracefulexit.host.Capability;
-import io.gracefulexit.host.PrivateMembers;
 import io.gracefulexit.membership.FrameworkAttachment;
-import java.lang.reflect.Field;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.Proxy;
-import java.time.Duration;
-import java.util.List;
-import java.util.Map;
-import java.util.Optional;
 import java.util.function.Predicate;
-import org.apache.commons.logging.LogFactory;
 import org.springframework.beans.factory.BeanFactory;
 import org.springframework.beans.factory.BeanFactoryUtils;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
@@ -27,18 +19,7 @@ import org.springframework.util.ReflectionUtils;
  * stops the beans, in its order and with its timeouts, but it gets each one inside a wrapper.
  */
 public final class BeanStops {
-  /** Spring has setters for these two, and no getters. */
-  private static final Capability<List<Field>> TIMEOUTS =
-      Capability.probe(
-          "Requests and tasks get spring.lifecycle.timeout-per-shutdown-phase, and not the timeout of a lifecycleProcessor bean.",
-          () ->
-              List.of(
-                  PrivateMembers.field(
-                      DefaultLifecycleProcessor.class, "timeoutsForShutdownPhases"),
-                  PrivateMembers.field(
-                      DefaultLifecycleProcessor.class, "timeoutPerShutdownPhase")));
-
-  private static final String PROCESSOR = "lifecycleProcessor";
+  static final String PROCESSOR = "lifecycleProcessor";
 
   private final FrameworkAttachment attachment;
   private final Schedulers schedulers;
@@ -53,20 +34,6 @@ public final class BeanStops {
     this.attachment = attachment;
     this.schedulers = schedulers;
     this.hasHadItsTime = hasHadItsTime;
-  }
-
-  /** The time that the context's processor gives to this phase, if that can be told. */
-  public static Optional<Duration> timeoutOf(ConfigurableListableBeanFactory beans, int phase) {
-    if (!(beans.getSingleton(PROCESSOR) instanceof DefaultLifecycleProcessor processor)) {
-      return Optional.empty();
-    }
-    return TIMEOUTS
-        .findOrWarn(LogFactory.getLog("io.gracefulexit")::warn)
-        .map(
-            fields ->
-                PrivateMembers.<Map<Integer, Long>>read(fields.get(0), processor)
-                    .getOrDefault(phase, PrivateMembers.<Long>read(fields.get(1), processor)))
-        .map(Duration::ofMillis);
   }
 
   /**

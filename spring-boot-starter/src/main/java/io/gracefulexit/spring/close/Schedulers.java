@@ -1,9 +1,11 @@
 package io.gracefulexit.spring.close;
 
+import io.gracefulexit.background.ThreadFamily;
 import io.gracefulexit.background.TrackedExecutor;
 import io.gracefulexit.host.Capability;
 import io.gracefulexit.host.PrivateMembers;
 import io.gracefulexit.spring.work.Beans;
+import io.gracefulexit.threads.Look;
 import java.lang.reflect.Field;
 import java.lang.reflect.Method;
 import java.util.List;
@@ -12,6 +14,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.concurrent.RunnableScheduledFuture;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
+import java.util.concurrent.ThreadPoolExecutor;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
@@ -22,6 +25,7 @@ import org.springframework.scheduling.TaskScheduler;
 import org.springframework.scheduling.concurrent.ExecutorConfigurationSupport;
 import org.springframework.scheduling.concurrent.SimpleAsyncTaskScheduler;
 import org.springframework.scheduling.config.ScheduledTaskHolder;
+import org.springframework.util.CustomizableThreadCreator;
 import org.springframework.util.ReflectionUtils;
 
 /**
@@ -43,6 +47,7 @@ public final class Schedulers {
 
   private final ContextClosedEvent event;
   private final Set<Object> untold = ConcurrentHashMap.newKeySet();
+  private final Set<Object> neverIdle = ConcurrentHashMap.newKeySet();
 
   /**
    * @param configured the scheduler of the {@code @Scheduled} methods, if a configurer has set one
@@ -56,6 +61,9 @@ public final class Schedulers {
     this.event = event;
     boolean anyGoesOn = false;
     for (SmartLifecycle bean : Beans.existing(beans, SmartLifecycle.class).values()) {
+      if (closesAtTheEvent(bean)) {
+        neverIdle.add(bean);
+      }
       if (closesAtTheEvent(bean) && !goesOn(bean, warn)) {
         ((ApplicationContextAware) bean).setApplicationContext(null);
         untold.add(bean);
@@ -111,6 +119,41 @@ public final class Schedulers {
         executor.onApplicationEvent(event);
       } else {
         ((SimpleAsyncTaskScheduler) bean).onApplicationEvent(event);
+      }
+    }
+  }
+
+  /** The requests have ended, and the drain takes one of its looks at the tasks. */
+  public void look(Look look) {
+    neverIdle.removeIf(
+        bean ->
+            TrackedExecutor.innermost(bean).stream()
+                .allMatch(
+                    part -> part instanceof ThreadPoolExecutor pool && pool.getActiveCount() == 0));
+    tellThoseThatRepeat(look);
+  }
+
+  /** Whether the bean is an executor that has had a task at every look. */
+  public boolean wasNeverIdle(Object bean) {
+    return neverIdle.contains(bean);
+  }
+
+  /**
+   * A task that has a {@code Trigger} schedules its own next run, and ends only when its scheduler
+   * refuses that. Spring lists no such tasks, so they are known by the stacks of their runs.
+   */
+  private void tellThoseThatRepeat(Look look) {
+    for (Object bean : untold) {
+      if (bean instanceof TaskScheduler && bean instanceof CustomizableThreadCreator threads) {
+        ThreadFamily family = new ThreadFamily(threads.getThreadNamePrefix());
+        // The simple scheduler hands each run to a new thread, where only the second class shows.
+        String run =
+            bean instanceof SimpleAsyncTaskScheduler
+                ? "DelegatingErrorHandlingRunnable"
+                : "ReschedulingRunnable";
+        if (look.threads().stream().anyMatch(each -> family.has(each) && each.isIn(run, "run"))) {
+          tell(bean);
+        }
       }
     }
   }

@@ -39,6 +39,11 @@ public final class BatchJobs implements BeanPostProcessor, Work {
     return bean;
   }
 
+  /** Whether the context has any bean of Spring Batch. */
+  public boolean isInUse() {
+    return inUse;
+  }
+
   private void listenTo(Object job, Method register) {
     Class<?> type = register.getParameterTypes()[0];
     InvocationHandler listener =

@@ -17,9 +17,16 @@ import org.quartz.impl.matchers.GroupMatcher;
 /** The jobs of a Quartz scheduler. This class is loaded only where Quartz is. */
 public final class QuartzJobs implements Work {
   private final Scheduler scheduler;
+  private final boolean wasRunning;
 
+  /** Call it before Spring stops the scheduler. */
   public QuartzJobs(Object scheduler) {
     this.scheduler = (Scheduler) scheduler;
+    try {
+      this.wasRunning = !this.scheduler.isInStandbyMode();
+    } catch (SchedulerException e) {
+      throw new IllegalStateException(e);
+    }
   }
 
   @Override
@@ -43,10 +50,11 @@ public final class QuartzJobs implements Work {
 
   /**
    * Spring puts the scheduler on standby before the last requests end, and a store in memory would
-   * lose a job that one of them has triggered. So the scheduler runs again, for such jobs alone.
+   * lose a job that one of them has triggered. So the scheduler runs again, for such jobs alone. A
+   * scheduler that the application had put on standby stays so.
    */
   private List<Task> due() throws SchedulerException {
-    if (!scheduler.isStarted() || scheduler.getMetaData().isJobStoreSupportsPersistence()) {
+    if (!wasRunning || scheduler.getMetaData().isJobStoreSupportsPersistence()) {
       return List.of();
     }
     List<Task> due = new ArrayList<>();
