@@ -5,7 +5,7 @@ import java.util.List;
 import java.util.Random;
 
 /** An application and a way to stop it, put together from a seed. */
-record Habit(List<String> properties, List<String> requests, String stop, long after) {
+record Habit(String main, List<String> properties, List<String> requests, String stop, long after) {
   private static final int[] PHASES = {Integer.MAX_VALUE, Integer.MAX_VALUE - 1024, 0, -5};
 
   static Habit of(long seed) {
@@ -13,7 +13,14 @@ record Habit(List<String> properties, List<String> requests, String stop, long a
     List<String> properties = new ArrayList<>(List.of("app.events=true", "app.hand-offs=true"));
     for (String timed :
         List.of(
-            "message-ms", "job-ms", "patient-ms", "listener-ms", "stop-ms", "destroy", "loop-ms")) {
+            "message-ms",
+            "job-ms",
+            "poll-ms",
+            "patient-ms",
+            "listener-ms",
+            "stop-ms",
+            "destroy",
+            "loop-ms")) {
       maybe(random, properties, "app." + timed + "=" + millis(random));
     }
     properties.add("app.stop-phase=" + PHASES[random.nextInt(PHASES.length)]);
@@ -22,8 +29,15 @@ record Habit(List<String> properties, List<String> requests, String stop, long a
     maybe(random, properties, "app.thread-per-task=true");
     maybe(random, properties, "app.exit-code=" + (2 + random.nextInt(40)));
     maybe(random, properties, "spring.lifecycle.timeout-per-shutdown-phase=2s");
-    if (random.nextInt(10) == 0) {
-      properties.add("server.shutdown=immediate");
+    for (String rare :
+        List.of(
+            "server.shutdown=immediate",
+            "spring.main.cloud-platform=kubernetes",
+            "spring.main.lazy-initialization=true",
+            "app.simple-scheduler=true")) {
+      if (random.nextInt(10) == 0) {
+        properties.add(rare);
+      }
     }
     List<String> requests = new ArrayList<>();
     for (String way :
@@ -32,8 +46,10 @@ record Habit(List<String> properties, List<String> requests, String stop, long a
     }
     maybe(random, requests, "/child?ms=" + millis(random));
     maybe(random, requests, "/slow?ms=" + millis(random));
-    String stop = List.of("signal", "signal", "signal", "exit", "system").get(random.nextInt(5));
-    return new Habit(properties, requests, stop, random.nextInt(200));
+    String stop =
+        List.of("signal", "signal", "signal", "exit", "system", "close").get(random.nextInt(6));
+    String main = random.nextInt(6) == 0 ? "WithParent" : "Application";
+    return new Habit(main, properties, requests, stop, random.nextInt(200));
   }
 
   /**

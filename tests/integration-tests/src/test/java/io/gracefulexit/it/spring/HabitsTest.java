@@ -31,7 +31,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 @Execution(ExecutionMode.CONCURRENT)
 class HabitsTest {
   /** These run again and again, so the number of their runs is up to chance. */
-  private static final Set<String> REPEATING = Set.of("message", "job");
+  private static final Set<String> REPEATING = Set.of("message", "job", "poll");
 
   @TempDir private Path directory;
 
@@ -71,7 +71,8 @@ class HabitsTest {
     assertThat(story, with.events, is(alone.events));
     boolean whole =
         with.finished().equals(Set.copyOf(with.began)) && !with.output.contains("Asked to throw");
-    if (!habit.stop().equals("signal") && alone.code != 0) {
+    // A context's close() ends no process, so the JVM chooses the code.
+    if (habit.stop().equals("close") || (!habit.stop().equals("signal") && alone.code != 0)) {
       assertThat(story, with.code, is(alone.code));
     } else if (!whole) {
       assertThat(story, with.code, is(1));
@@ -83,7 +84,7 @@ class HabitsTest {
 
   private static Run run(Habit habit, Boot boot) throws Exception {
     List<RawClient> clients = new ArrayList<>();
-    boot.set(habit.properties().toArray(String[]::new));
+    boot.main(habit.main()).set(habit.properties().toArray(String[]::new));
     try (ServerProcess server = ServerProcess.start(boot.command())) {
       int port = Boot.awaitPort(server);
       server.awaitOutput("app: (event ACCEPTING_TRAFFIC|loop began)");

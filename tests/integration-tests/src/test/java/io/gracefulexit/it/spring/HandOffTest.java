@@ -40,6 +40,14 @@ class HandOffTest extends BootFixture {
     assertThat(server.matches("Still waiting for (.*);").get(0).split("thread ").length, is(4));
   }
 
+  @Test
+  void springApplicationExitTakesTheLastLook() throws Exception {
+    start("app.hand-offs=true", "app.loop-ms=500");
+    RawClient.fetch(port, "/hand?ms=3000&to=common");
+    connect().get("/stop?by=exit");
+    assertExit(0, "app: common ended", "app: destroy began", "app: epilogue ended", "clean");
+  }
+
   @ParameterizedTest
   @CsvSource({"single,a task of single", "configured,a task of the scheduler"})
   void executorIsWaitedForExactly(String way, String named) throws Exception {
@@ -63,12 +71,14 @@ class HandOffTest extends BootFixture {
 
   @ParameterizedTest
   @CsvSource({
-    BootJars.THREE + ", 12, 0, COMPLETED",
-    BootJars.THREE + ", 2000, 1, STOPPED",
-    BootJars.FOUR + ", 2000, 1, STOPPED"
+    BootJars.THREE + ", 12, 6s, app.launcher-waits=0, 0, COMPLETED",
+    BootJars.THREE + ", 12, 1s, app.launcher-waits=60000, 0, COMPLETED",
+    BootJars.THREE + ", 2000, 2s, app.launcher-waits=0, 1, STOPPED",
+    BootJars.FOUR + ", 2000, 2s, app.in-main=true, 1, STOPPED"
   })
-  void batchJobGetsItsPhaseAndThenStopsAfterAChunk(
-      String version, int items, int code, String status) throws Exception {
+  void batchJobGetsItsTimeAndThenStopsAfterAChunk(
+      String version, int items, String phase, String launch, int code, String status)
+      throws Exception {
     server =
         ServerProcess.start(
             new Boot(
@@ -80,7 +90,7 @@ class HandOffTest extends BootFixture {
                     BootJars.ACTUATOR)
                 .compiledMain("WithBatch")
                 .set("spring.main.web-application-type=none", "app.items=" + items, NO_LOOK)
-                .set("spring.lifecycle.timeout-per-shutdown-phase=6s")
+                .set("spring.lifecycle.timeout-per-shutdown-phase=" + phase, launch)
                 .command());
     server.awaitOutput("app: chunk began");
     server.signal("TERM");

@@ -202,8 +202,10 @@ class StarterTest extends BootFixture {
     start(
         boot(true)
             .with(BootJars.DEVTOOLS)
-            .set("spring.devtools.livereload.enabled=false")
+            .set("spring.devtools.livereload.enabled=false", "graceful-exit.last-request-window=5m")
             .command());
+    // The restart would take five minutes if it waited for this idle client's last request.
+    connect().get("/work?ms=0").read();
     RawClient request = working(4000);
 
     Files.writeString(directory.resolve("WEB-INF/classes/changed.properties"), "");

@@ -1,6 +1,8 @@
 package io.gracefulexit.it.boot;
 
+import java.time.Duration;
 import java.util.concurrent.Executor;
+import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.beans.factory.annotation.Value;
 import org.springframework.boot.ApplicationRunner;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnProperty;
@@ -13,21 +15,29 @@ import org.springframework.context.SmartLifecycle;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.event.ContextClosedEvent;
+import org.springframework.scheduling.TaskScheduler;
 import org.springframework.scheduling.annotation.EnableScheduling;
 import org.springframework.scheduling.annotation.Scheduled;
 import org.springframework.scheduling.concurrent.SimpleAsyncTaskScheduler;
 import org.springframework.scheduling.concurrent.ThreadPoolTaskExecutor;
+import org.springframework.scheduling.concurrent.ThreadPoolTaskScheduler;
+import org.springframework.scheduling.support.PeriodicTrigger;
 
 /** The ways in which applications take part in Spring's life cycle, each behind a property. */
 @Configuration(proxyBeanMethods = false)
 class Habits {
+  /** Tells the application's context from that of a job. */
+  private static boolean isApplication(ApplicationContext context) {
+    return context.containsLocalBean("startAndEnd");
+  }
+
   /** Prints the events of the life cycle, as the application hears them. */
   @Bean
   @ConditionalOnProperty("app.events")
   ApplicationListener<ApplicationEvent> events() {
     return event -> {
       String name = event.getClass().getSimpleName();
-      if (event.getSource() instanceof ApplicationContext source && source.getParent() != null) {
+      if (event.getSource() instanceof ApplicationContext source && !isApplication(source)) {
         return;
       } else if (event instanceof AvailabilityChangeEvent<?> change) {
         Application.print("event " + change.getState());
@@ -86,6 +96,27 @@ class Habits {
             .execute(() -> Application.work("patient", millis));
   }
 
+  @Bean
+  @ConditionalOnProperty("app.poll-ms")
+  ThreadPoolTaskScheduler poller() {
+    return new ThreadPoolTaskScheduler();
+  }
+
+  /** Two pollers share one thread, as Spring Integration's do, so one of them is always due. */
+  @Bean
+  @ConditionalOnProperty("app.poll-ms")
+  SmartInitializingSingleton polls(
+      ApplicationContext context, @Value("${app.poll-ms}") long millis) {
+    return () -> {
+      for (int n = 0; n < 2; n++) {
+        context
+            .getBean("poller", TaskScheduler.class)
+            .schedule(
+                () -> Application.work("poll", millis), new PeriodicTrigger(Duration.ofMillis(1)));
+      }
+    };
+  }
+
   /** The runner is the main loop, and needs this long to end once the context has closed. */
   @Bean
   @ConditionalOnProperty("app.loop-ms")
@@ -116,7 +147,7 @@ class Habits {
   record Leaver(long millis) implements ApplicationListener<ContextClosedEvent> {
     @Override
     public void onApplicationEvent(ContextClosedEvent event) {
-      if (event.getApplicationContext().getParent() == null) {
+      if (isApplication(event.getApplicationContext())) {
         Application.work("listener", millis);
       }
     }

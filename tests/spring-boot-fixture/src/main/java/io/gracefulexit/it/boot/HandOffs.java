@@ -1,5 +1,6 @@
 package io.gracefulexit.it.boot;
 
+import jakarta.annotation.PreDestroy;
 import java.time.Instant;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
@@ -57,6 +58,11 @@ class HandOffs implements SchedulingConfigurer {
     if (context.getEnvironment().containsProperty("app.configured-scheduler")) {
       registrar.setScheduler(configured);
     }
+  }
+
+  @PreDestroy
+  void close() {
+    configured.shutdown();
   }
 
   @GetMapping("/hand")
