@@ -23,7 +23,7 @@ class MissingSpringMemberTest extends BootFixture {
   @ParameterizedTest(name = "{0}")
   @CsvSource({
     "org/springframework/beans/#disposableBeans, destruction hangs is not named",
-    "org/springframework/context/#timeoutsForShutdownPhases, not the timeout of a lifecycleProcessor",
+    "org/springframework/context/#timeoutsForShutdownPhases, not a longer time that a bean has",
     "org/springframework/scheduling/#acceptTasksAfterContextClose, Repeating tasks end"
   })
   void withoutAMemberOfSpring(String member, String loss) throws Exception {
