@@ -25,6 +25,8 @@ public final class Replies {
   }
 
   /**
+   * Sets how to tell that replies are still to come.
+   *
    * @param anyPending whether a message is still being handled, or a reply still being sent
    */
   public void comeWhile(BooleanSupplier anyPending) {
