@@ -39,6 +39,9 @@ final class PoolTasks implements Work {
     if (unexplained > 0) {
       List<ThreadStack> workers =
           look.threads().stream().filter(each -> each.isWorker() && family().has(each)).toList();
+      if (workers.stream().anyMatch(look::isIgnored)) {
+        return List.of();
+      }
       boolean laterRuns = areLaterRuns(workers);
       for (ThreadStack worker : workers) {
         unexplained -= worker.task().isEmpty() ? 0 : 1;

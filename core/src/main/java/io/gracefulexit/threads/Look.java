@@ -28,6 +28,11 @@ public final class Look {
     return judge.of(stack, known);
   }
 
+  /** Whether {@code ignoreThreads} names the thread. */
+  public boolean isIgnored(ThreadStack stack) {
+    return judge.ignores(stack);
+  }
+
   /** Whether the thread is in the middle of a task, whoever wrote that task. */
   public boolean isBusy(ThreadStack stack) {
     Activity activity = activityOf(stack);

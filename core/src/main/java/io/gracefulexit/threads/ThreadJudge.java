@@ -33,6 +33,10 @@ public final class ThreadJudge {
                 .collect(Collectors.joining("", "(?s)graceful-exit.*", "")));
   }
 
+  boolean ignores(ThreadStack stack) {
+    return ignored.matcher(stack.name()).matches();
+  }
+
   /** Cleanup comes next. A round or a run that is under way after it counts as work again. */
   public void cleanupBegins() {
     ownCode.stopAskingWars();
@@ -49,9 +53,7 @@ public final class ThreadJudge {
       return Activity.NONE;
     }
     boolean laterRun = betweenTasks.contains(stack.id()) || known.repeating().contains(stack.id());
-    if ((laterRun && stack.isRepeating())
-        || ignored.matcher(stack.name()).matches()
-        || isAccountedFor(stack, known)) {
+    if ((laterRun && stack.isRepeating()) || ignores(stack) || isAccountedFor(stack, known)) {
       return Activity.NONE;
     }
     List<StackTraceElement> own = ownIn(stack, task);

@@ -57,6 +57,7 @@ import org.springframework.core.task.VirtualThreadTaskExecutor;
 import org.springframework.core.task.support.TaskExecutorAdapter;
 import org.springframework.scheduling.TaskScheduler;
 import org.springframework.scheduling.annotation.Async;
+import org.springframework.scheduling.annotation.AsyncConfigurer;
 import org.springframework.scheduling.annotation.EnableAsync;
 import org.springframework.scheduling.concurrent.SimpleAsyncTaskScheduler;
 import org.springframework.scheduling.concurrent.ThreadPoolTaskExecutor;
@@ -136,7 +137,7 @@ class CloseTest extends Contexts {
   }
 
   @EnableAsync
-  static class Executors {
+  static class Executors implements AsyncConfigurer {
     @Bean
     ThreadPoolTaskExecutor pool() {
       return new ThreadPoolTaskExecutor();
@@ -147,11 +148,18 @@ class CloseTest extends Contexts {
       return new SimpleAsyncTaskExecutor();
     }
 
-    @Bean
-    TaskExecutor taskExecutor() {
+    @Override
+    public Executor getAsyncExecutor() {
       return task -> new Thread(task).start();
     }
 
+    @Bean
+    AsyncMethod annotated() {
+      return new AsyncMethod();
+    }
+  }
+
+  static class OtherExecutors {
     @Bean(destroyMethod = "shutdownNow")
     ExecutorService measured() {
       return ExecutorServiceMetrics.monitor(
@@ -168,11 +176,6 @@ class CloseTest extends Contexts {
       return Runtime.version().feature() >= 21
           ? new VirtualThreadTaskExecutor("virtual-")
           : new SimpleAsyncTaskExecutor("virtual-");
-    }
-
-    @Bean
-    AsyncMethod annotated() {
-      return new AsyncMethod();
     }
   }
 
@@ -237,7 +240,8 @@ class CloseTest extends Contexts {
   @ParameterizedTest
   @ValueSource(strings = {"pool", "simple", "annotated", "measured", "adapter", "virtual"})
   void tasksAndTheTasksThatTheyStartFinishBeforeBeansAreDestroyed(String name) {
-    ConfigurableApplicationContext context = start(application(Executors.class, Pool.class));
+    ConfigurableApplicationContext context =
+        start(application(Executors.class, OtherExecutors.class, Pool.class));
     Executor executor = executor(context, name);
     executor.execute(
         () -> {
@@ -364,7 +368,7 @@ class CloseTest extends Contexts {
   }
 
   static class JdkPool {
-    @Bean
+    @Bean(destroyMethod = "shutdown")
     ExecutorService jobs() {
       return java.util.concurrent.Executors.newFixedThreadPool(1);
     }
@@ -382,6 +386,23 @@ class CloseTest extends Contexts {
 
     assertThat(failed(REPORTS.get(0).awaited()), contains("a task of jobs"));
     assertThat(REPORTS.get(0).exitCode(), is(1));
+  }
+
+  @Test
+  void queueOfAPoolWhoseThreadsAreIgnoredIsNotWaitedFor() {
+    ConfigurableApplicationContext context =
+        start(
+            application(JdkPool.class),
+            "spring.lifecycle.timeout-per-shutdown-phase=10m",
+            "graceful-exit.ignore-threads=pool-*");
+    CompletableFuture<Void> mayEnd = new CompletableFuture<>();
+    executor(context, "jobs").execute(mayEnd::join);
+    executor(context, "jobs").execute(mayEnd::join);
+
+    context.close();
+
+    mayEnd.complete(null);
+    assertThat(REPORTS.get(0).outcome(), is(Report.Outcome.CLEAN));
   }
 
   @Test

@@ -4,6 +4,7 @@ import io.gracefulexit.background.Task;
 import io.gracefulexit.background.Work;
 import io.gracefulexit.threads.LiveThreads;
 import io.gracefulexit.threads.Look;
+import io.gracefulexit.threads.ThreadStack;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -77,12 +78,14 @@ public final class AsyncCalls implements BeanPostProcessor, Work {
   public List<Task> tasks(Look look) {
     boolean handingOver = notBegun.get() > 0 && System.nanoTime() - lastChange < HAND_OVER;
     List<Task> tasks = new ArrayList<>();
-    running.forEach(
-        (thread, name) -> {
-          if (look.isBusy(LiveThreads.of(thread))) {
-            tasks.add(new Task(name, thread.getId()));
-          }
-        });
+    for (var call : running.entrySet()) {
+      ThreadStack stack = LiveThreads.of(call.getKey());
+      // The calls that have not begun may all be in the queue of an ignored pool.
+      handingOver &= !look.isIgnored(stack);
+      if (look.isBusy(stack)) {
+        tasks.add(new Task(call.getValue(), stack.id()));
+      }
+    }
     return tasks.isEmpty() && handingOver
         ? List.of(Task.named("an @Async task that is about to begin"))
         : tasks;
