@@ -62,7 +62,8 @@ class HandOffTest extends BootFixture {
   @ValueSource(longs = {0, 2000})
   void quartzJobFinishesAlsoIfItsRequestOutlastsTheStandby(long after) throws Exception {
     start(boot(true).with(BootJars.QUARTZ).main("WithQuartz").set(NO_LOOK).command());
-    RawClient request = connect().get("/quartz?after=" + after);
+    RawClient request =
+        connect().send(RawClient.head("GET", "/quartz?after=" + after, "Connection: close"));
     server.awaitOutput(after == 0 ? "app: export began" : "app: request began");
     server.signal("TERM");
     assertThat(request.read().text(), is("queued"));

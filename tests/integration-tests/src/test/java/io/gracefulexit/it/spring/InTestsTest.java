@@ -21,6 +21,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Nested;
 import org.junit.jupiter.api.RepeatedTest;
 import org.junit.jupiter.api.Test;
@@ -34,6 +35,7 @@ import org.springframework.boot.web.server.WebServerFactoryCustomizerBeanPostPro
 import org.springframework.boot.web.server.context.WebServerApplicationContext;
 import org.springframework.boot.web.servlet.ServletRegistrationBean;
 import org.springframework.context.ApplicationContext;
+import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Import;
 import org.springframework.test.annotation.DirtiesContext;
@@ -96,6 +98,11 @@ class InTestsTest {
       properties = {"graceful-exit.drain-delay=20s", "graceful-exit.last-request-window=20s"})
   @DirtiesContext(classMode = DirtiesContext.ClassMode.AFTER_EACH_TEST_METHOD)
   class WithDirtiesContext {
+    @BeforeAll
+    static void forgetOtherDrains() {
+      REPORTS.clear();
+    }
+
     @RepeatedTest(2)
     void closeWaitsForNoBalancerAndNoPooledClient(@Autowired ApplicationContext context)
         throws IOException {
@@ -110,6 +117,20 @@ class InTestsTest {
 
         assertThat(report.phaseTimes().values(), everyItem(lessThan(Duration.ofSeconds(15))));
       }
+    }
+  }
+
+  @Nested
+  @SpringBootTest(classes = Application.class, webEnvironment = WebEnvironment.RANDOM_PORT)
+  @DirtiesContext
+  class WithAStop {
+    @Test
+    void serverServesAgainAfterItsContextHasStopped(
+        @Autowired ConfigurableApplicationContext context) throws IOException {
+      context.stop();
+      context.start();
+
+      assertServes(context);
     }
   }
 

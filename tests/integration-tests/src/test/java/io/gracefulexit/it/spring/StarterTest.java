@@ -164,6 +164,18 @@ class StarterTest extends BootFixture {
 
   @Tag("long")
   @Test
+  void signalThatIsLeftToTheJvmStillDrainsAndKeepsTheJvmsCode() throws Exception {
+    start("graceful-exit.signals=none", "app.destroy=throw");
+    RawClient request = working(2000);
+
+    server.signal("TERM");
+
+    assertThat(request.read().text(), is("done"));
+    assertExit(143, "app: request ended", "cleanup: bean startAndEnd");
+  }
+
+  @Tag("long")
+  @Test
   void kubernetesGivesASignalADelay() throws Exception {
     start("spring.main.cloud-platform=kubernetes");
 

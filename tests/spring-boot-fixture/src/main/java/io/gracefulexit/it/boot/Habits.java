@@ -15,6 +15,7 @@ import org.springframework.context.SmartLifecycle;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.event.ContextClosedEvent;
+import org.springframework.core.annotation.Order;
 import org.springframework.scheduling.TaskScheduler;
 import org.springframework.scheduling.annotation.EnableScheduling;
 import org.springframework.scheduling.annotation.Scheduled;
@@ -86,7 +87,9 @@ class Habits {
     return executor;
   }
 
+  /** Runners have no order by themselves, and this one must come before the main loop. */
   @Bean
+  @Order(0)
   @ConditionalOnProperty("app.patient-ms")
   ApplicationRunner patientTask(
       ApplicationContext context, @Value("${app.patient-ms}") long millis) {

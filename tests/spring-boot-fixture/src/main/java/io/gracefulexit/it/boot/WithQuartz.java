@@ -33,7 +33,7 @@ public class WithQuartz extends Application {
   public static class Export implements Job {
     @Override
     public void execute(JobExecutionContext execution) {
-      work("export", 4000);
+      work("export", 6000);
     }
   }
 }
