@@ -43,8 +43,8 @@ spec:
             # ingress or cloud balancer to drop a pod.
             - name: GRACEFUL_EXIT_DRAIN_DELAY
               value: 10s
-            # Longer than the delay plus your longest request. With the starter, also longer than
-            # the delay plus its 20 s of grace for event streams.
+            # Longer than the delay plus your longest request. With the starter, this one deadline
+            # takes the place of Spring Boot's 30 s for each phase.
             - name: GRACEFUL_EXIT_SUICIDE_TIMEOUT
               value: 45s
             # With the starter, this bounds the close of the context, @PreDestroy methods included.
