@@ -213,8 +213,14 @@ public final class Deliveries {
     if (recipients.isEmpty()) {
       delivered.complete(null);
     } else {
-      timer.accept(Duration.ZERO, () -> poll(delivered, FIRST_PAUSE, true));
+      timer.accept(Duration.ZERO, () -> findThenPoll(delivered));
     }
+  }
+
+  /** A read can miss a row while the table changes, so two reads find what is to be waited for. */
+  private void findThenPoll(CompletableFuture<Void> delivered) {
+    look(true);
+    timer.accept(Duration.ZERO, () -> poll(delivered, FIRST_PAUSE, true));
   }
 
   private void poll(CompletableFuture<Void> delivered, Duration pause, boolean first) {

@@ -92,6 +92,16 @@ class DeliveriesTest {
   }
 
   @Test
+  void aRowThatTheFirstReadMissesIsStillWaitedFor() throws IOException {
+    deliveries.sent(PORT, CLIENT, IDLE);
+    CompletableFuture<?> delivered = deliveries.awaitAll();
+    tasks.poll().work().run();
+    table(socket(CLIENT, 70_000, CLOSED));
+    pass(1000);
+    assertThat(delivered.isDone(), is(false));
+  }
+
+  @Test
   void aClientThatStopsReadingIsGivenUpOnOneIdleTimeoutAfterTheDrainBegan() throws IOException {
     table(socket(CLIENT, 70_000, OWN));
     deliveries.sent(PORT, CLIENT, IDLE);
