@@ -19,6 +19,8 @@ public final class Tally {
    */
   private static final int PROBES_WHILE_A_REQUEST_ARRIVES = 3;
 
+  private static final int TOO_MANY_REQUESTS = 429;
+
   private final Stage stage;
   private final Reply usual;
 
@@ -88,7 +90,10 @@ public final class Tally {
     return usual.reusable();
   }
 
-  /** Returns whether the server gave such replies before the signal, as it may a rate limit's. */
+  /**
+   * Returns whether the reply is no sign of the signal: the server gave such replies before it, or
+   * the reply is a rate limit's, which the clients may reach at any moment.
+   */
   synchronized boolean add(Reply reply, boolean newConnection, long probesAtConnect) {
     boolean answer =
         reply.isAnswerBelow(400) || (reply.isAnswerBelow(500) && reply.status() == usual.status());
@@ -116,7 +121,9 @@ public final class Tally {
     if (reply.kind() != Reply.Kind.REFUSED) {
       lastReply = Moment.now();
     }
-    return answer || (reply.kind() == Reply.Kind.REJECTED && rejectedBeforeSignal);
+    return answer
+        || reply.status() == TOO_MANY_REQUESTS
+        || (reply.kind() == Reply.Kind.REJECTED && rejectedBeforeSignal);
   }
 
   private boolean mayNotHaveArrived(Reply reply, long probesAtConnect) {
