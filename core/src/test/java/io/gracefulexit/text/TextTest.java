@@ -64,7 +64,8 @@ class TextTest {
                 + "'phaseTimes':{'DRAINING':2000},"
                 + "'counts':{'finished':1,'last':2,'rejected':3,'cut':4},"
                 + "'stragglers':[{'method':'GET','path':'/a','age':5,'stack':['frame']}],"
-                + "'awaited':[],'cleanup':[{'name':'pool','duration':0,'failure':null}],'ended':{'eventStreams':0,'webSockets':0}}"));
+                + "'awaited':[],'cleanup':[{'name':'pool','duration':0,'failure':null}],'ended':{'eventStreams':0,'webSockets':0},"
+                + "'reason':'The drain's outcome was TIMED_OUT.'}"));
   }
 
   @Test

@@ -49,10 +49,11 @@ public final class SampleWork {
 
       assertThat(socket.read(), is("close 1001"));
       socket.sendClose(1001);
+      assertThat(upload.send("later").read().summary(), is("200 Received 10 bytes., close"));
+      // The stream stays open until the requests that may send a result on it have ended.
       assertThat(
           events.readBody(stream).text().replace(":\n\n", ""),
           is("event: phase\ndata: SERVING\n\nevent: phase\ndata: DRAINING\n\n"));
-      assertThat(upload.send("later").read().summary(), is("200 Received 10 bytes., close"));
       assertThat(slow.read().summary(), is("200 Worked for 5000 ms., close"));
       assertThat(async.read().summary(), is("200 Waited for 5000 ms with no thread., close"));
       assertThat(order.read().summary(), is("201 Saved order 1: tea, close"));
