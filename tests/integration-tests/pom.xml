@@ -17,6 +17,7 @@
     <maven.install.skip>true</maven.install.skip>
     <maven.deploy.skip>true</maven.deploy.skip>
     <test.forks>6</test.forks>
+    <agent.jar>${maven.multiModuleProjectDirectory}/agent/target/graceful-exit-agent-${project.version}.jar</agent.jar>
   </properties>
 
   <dependencies>
@@ -122,7 +123,14 @@
       <version>5.24.0</version>
       <scope>test</scope>
     </dependency>
-    <!-- Only to have the command and the fixtures built first. They run in processes of their own. -->
+    <!-- Only to have the agent, the command and the fixtures built first. They run in processes of their own. -->
+    <dependency>
+      <groupId>io.gracefulexit</groupId>
+      <artifactId>graceful-exit-agent</artifactId>
+      <version>${project.version}</version>
+      <scope>test</scope>
+      <type>pom</type>
+    </dependency>
     <dependency>
       <groupId>io.gracefulexit</groupId>
       <artifactId>graceful-exit-cli</artifactId>
@@ -373,6 +381,9 @@
           <execution>
             <id>default-test</id>
             <phase>integration-test</phase>
+            <configuration>
+              <excludedGroups>agent,${excluded.compatibility},${excluded.long},${excluded.programs}</excludedGroups>
+            </configuration>
           </execution>
         </executions>
         <configuration>
@@ -469,7 +480,7 @@
                 </configuration>
               </execution>
               <execution>
-                <id>payara</id>
+                <id>runnable-jars</id>
                 <phase>pre-integration-test</phase>
                 <goals>
                   <goal>copy</goal>
@@ -483,7 +494,77 @@
                       <version>6.2025.10</version>
                       <destFileName>payara-micro.jar</destFileName>
                     </artifactItem>
+                    <artifactItem>
+                      <groupId>org.apache.jena</groupId>
+                      <artifactId>jena-fuseki-server</artifactId>
+                      <version>5.6.0</version>
+                      <destFileName>fuseki-server.jar</destFileName>
+                    </artifactItem>
+                    <artifactItem>
+                      <groupId>io.opentelemetry.javaagent</groupId>
+                      <artifactId>opentelemetry-javaagent</artifactId>
+                      <version>2.34.0</version>
+                      <destFileName>opentelemetry-javaagent.jar</destFileName>
+                    </artifactItem>
                   </artifactItems>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <executions>
+              <!-- The agent's request suites need it in the test's own JVM. -->
+              <execution>
+                <id>agent</id>
+                <phase>integration-test</phase>
+                <goals>
+                  <goal>test</goal>
+                </goals>
+                <configuration>
+                  <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC "-javaagent:${agent.jar}"</argLine>
+                  <includes>
+                    <include>**/Agent*Test.java</include>
+                  </includes>
+                  <groups>agent</groups>
+                  <excludedGroups>unused,${excluded.compatibility}</excludedGroups>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <!-- With -Plong, -Dother.jdk=<its home> runs the agent's request and process suites on that JDK too. -->
+    <profile>
+      <id>other-jdk</id>
+      <activation>
+        <property>
+          <name>other.jdk</name>
+        </property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>agent-on-other-jdk</id>
+                <phase>integration-test</phase>
+                <goals>
+                  <goal>test</goal>
+                </goals>
+                <configuration>
+                  <jvm>${other.jdk}/bin/java</jvm>
+                  <reportNameSuffix>other-jdk</reportNameSuffix>
+                  <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC "-javaagent:${agent.jar}"</argLine>
+                  <includes>
+                    <include>**/Agent*RequestTest.java</include>
+                    <include>**/Agent*HomeTest.java</include>
+                    <include>**/Agent*ProcessTest.java</include>
+                  </includes>
+                  <groups>agent</groups>
+                  <excludedGroups>unused,${excluded.compatibility}</excludedGroups>
                 </configuration>
               </execution>
             </executions>

@@ -111,6 +111,16 @@
                   <artifactId>spring-jcl</artifactId>
                   <version>6.1.21</version>
                 </artifactItem>
+                <artifactItem>
+                  <groupId>org.springframework</groupId>
+                  <artifactId>spring-web</artifactId>
+                  <version>6.1.21</version>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>org.springframework</groupId>
+                  <artifactId>spring-webmvc</artifactId>
+                  <version>6.1.21</version>
+                </artifactItem>
               </artifactItems>
             </configuration>
           </execution>

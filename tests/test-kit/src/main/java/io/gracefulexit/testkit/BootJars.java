@@ -14,7 +14,7 @@ import java.util.stream.Stream;
  * collects all of them, and each process gets only those that it asks for.
  */
 public enum BootJars {
-  STARTER("graceful-exit-spring-boot-starter"),
+  STARTER("graceful-exit-(spring-boot-starter|core|jetty|servlet|tomcat)"),
   TOMCAT("tomcat-embed-(core|websocket)|spring-boot-tomcat"),
   JETTY("jetty-|spring-boot-jetty"),
   UNDERTOW("undertow-"),

@@ -34,7 +34,10 @@ public final class OnDropwizard extends Application<Configuration> {
                 JettyGracefulExit.install((Server) server, exit);
               }
             });
+    addRoutesAndPool(environment);
+  }
 
+  static void addRoutesAndPool(Environment environment) {
     environment.jersey().register(new Routes());
     environment.lifecycle().manage(new Pool());
   }

@@ -22,7 +22,7 @@ public final class OnJavalin {
     System.out.println("app: serving");
   }
 
-  private static void addRoutes(JavalinConfig config) {
+  static void addRoutes(JavalinConfig config) {
     config.events.serverStopping(() -> System.out.println("app: serverStopping"));
     config.events.serverStopped(() -> System.out.println("app: serverStopped"));
     config.routes.get("/work", request -> request.result(Work.run(request.queryParam("ms"))));

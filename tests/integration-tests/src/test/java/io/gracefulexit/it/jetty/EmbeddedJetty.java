@@ -64,10 +64,14 @@ final class EmbeddedJetty implements AutoCloseable {
 
   /** Returns the first connector's port, which is a plain one if none was added. */
   int start(GracefulExit exit) throws Exception {
+    JettyGracefulExit.install(server, exit);
+    return start();
+  }
+
+  int start() throws Exception {
     if (server.getConnectors().length == 0) {
       listen(1);
     }
-    JettyGracefulExit.install(server, exit);
     server.start();
     return server.getConnectors()[0] instanceof ServerConnector tcp ? tcp.getLocalPort() : -1;
   }

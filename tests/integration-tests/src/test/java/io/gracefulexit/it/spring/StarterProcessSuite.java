@@ -23,14 +23,18 @@ abstract class StarterProcessSuite extends ProcessSuite {
   protected ProcessBuilder command(String... options) throws IOException {
     war.writeTo(directory);
     Boot boot =
-        new Boot(version, directory, container, BootJars.STARTER)
+        new Boot(version, directory, container)
             .set("app.servlet=" + TestServlet.class.getName())
             .set("app.servlet-params=" + String.join(",", war.servletParams()));
     if (Arrays.stream(options).noneMatch(option -> option.startsWith("cleanupTimeout"))) {
       boot.set("graceful-exit.cleanup-timeout=10s");
     }
     Arrays.stream(options).forEach(option -> boot.set("graceful-exit." + option));
-    return boot.command();
+    return withTheStarter(boot);
+  }
+
+  ProcessBuilder withTheStarter(Boot boot) throws IOException {
+    return boot.with(BootJars.STARTER).command();
   }
 
   @Override

@@ -111,10 +111,14 @@ final class EmbeddedTomcat implements AutoCloseable {
 
   /** Returns the first connector's port, which is a plain one if none was added. */
   int start(GracefulExit exit) throws LifecycleException {
+    TomcatGracefulExit.install(tomcat.getServer(), exit);
+    return start();
+  }
+
+  int start() throws LifecycleException {
     if (tomcat.getService().findConnectors().length == 0) {
       listen();
     }
-    TomcatGracefulExit.install(tomcat.getServer(), exit);
     tomcat.start();
     return tomcat.getConnector().getLocalPort();
   }
