@@ -103,6 +103,13 @@
     </dependency>
     <dependency>
       <groupId>io.gracefulexit</groupId>
+      <artifactId>graceful-exit-agent</artifactId>
+      <version>${project.version}</version>
+      <type>pom</type>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.gracefulexit</groupId>
       <artifactId>graceful-exit-spring-boot-fixture</artifactId>
       <version>${project.version}</version>
       <type>pom</type>

@@ -9,7 +9,12 @@ import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.io.OutputStream;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ForkJoinPool;
 import java.util.concurrent.TimeUnit;
 
 /**
@@ -19,6 +24,7 @@ import java.util.concurrent.TimeUnit;
  *   <li>{@code /hello} answers a few bytes, and does nothing else.
  *   <li>{@code /work?id=7&ms=300} reads the body, blocks, and answers the id and the body's length.
  *   <li>{@code /async?id=7&ms=300} does the same without holding a thread.
+ *   <li>{@code /hand-off?id=7&ms=300} answers at once, and leaves the work to another thread.
  *   <li>{@code /download?id=7&bytes=1000} answers that many bytes.
  *   <li>{@code /stream?id=7&ms=100} answers {@value #EVENTS} events, that many milliseconds apart.
  *   <li>{@code /subscribe} answers one event, and leaves the stream open without a thread.
@@ -33,6 +39,7 @@ public final class BenchmarkServlet extends HttpServlet {
   private static final byte[] HELLO = "Hello\n".getBytes(US_ASCII);
   private static final byte[] BLOCK = new byte[64 * 1024];
 
+  private final transient ExecutorService pool = Executors.newFixedThreadPool(2);
   private volatile boolean leaving;
 
   @Override
@@ -42,6 +49,7 @@ public final class BenchmarkServlet extends HttpServlet {
       case "/hello" -> send(response, HELLO);
       case "/work" -> work(request, response);
       case "/async" -> async(request, response);
+      case "/hand-off" -> handOff(request, response);
       case "/download" -> download(request, response);
       case "/stream" -> stream(request, response);
       case "/subscribe" -> subscribe(request, response);
@@ -55,6 +63,31 @@ public final class BenchmarkServlet extends HttpServlet {
     byte[] receipt = begin(request);
     pause(number(request, "ms"));
     send(response, receipt);
+  }
+
+  /** The id picks the way. The application tells graceful-exit of none of them. */
+  private void handOff(HttpServletRequest request, HttpServletResponse response)
+      throws IOException {
+    long id = number(request, "id");
+    long millis = number(request, "ms");
+    byte[] receipt = begin(request);
+    List<Executor> ways = List.of(pool, ForkJoinPool.commonPool(), job -> new Thread(job).start());
+    ways.get((int) (id % ways.size()))
+        .execute(
+            () -> {
+              try {
+                pause(millis);
+                LedgerFile.recordEnd(id);
+              } catch (IOException e) {
+                log("The work of request " + id + " was cut", e);
+              }
+            });
+    send(response, receipt);
+  }
+
+  @Override
+  public void destroy() {
+    pool.shutdownNow();
   }
 
   private void stream(HttpServletRequest request, HttpServletResponse response) throws IOException {

@@ -13,6 +13,9 @@ public final class LedgerFile {
   /** The environment variable that names the file. Without it, nothing is written. */
   public static final String VARIABLE = "BENCHMARK_LEDGER";
 
+  /** What follows the id on the line for the end of work that was handed off. */
+  public static final String ENDED = " ended";
+
   /** Unbuffered, so that a kill loses no line. Never closed: work may outlive its application. */
   private static final OutputStream FILE = open(System.getenv(VARIABLE));
 
@@ -20,6 +23,11 @@ public final class LedgerFile {
 
   static void record(long id) throws IOException {
     FILE.write((id + "\n").getBytes(US_ASCII));
+  }
+
+  /** The work that this request handed to another thread has ended. */
+  static void recordEnd(long id) throws IOException {
+    FILE.write((id + ENDED + "\n").getBytes(US_ASCII));
   }
 
   private static OutputStream open(@Nullable String name) {

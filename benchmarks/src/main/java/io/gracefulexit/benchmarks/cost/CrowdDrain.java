@@ -17,13 +17,8 @@ public final class CrowdDrain {
   private static final List<String> IN_A_NEW_NETWORK =
       List.of("unshare", "-Urn", "sh", "-c", "ip link set lo up && exec \"$@\"", "sh");
 
-  private static final Map<Setup, Setup> ALONE =
-      new EnumMap<>(
-          Map.of(
-              Setup.MODULE, Setup.JETTY,
-              Setup.LISTENER, Setup.TOMCAT,
-              Setup.FILTER, Setup.TOMCAT,
-              Setup.STARTER, Setup.BOOT));
+  private static final List<Setup> ADAPTERS =
+      List.of(Setup.MODULE, Setup.LISTENER, Setup.FILTER, Setup.STARTER);
 
   private CrowdDrain() {}
 
@@ -31,21 +26,19 @@ public final class CrowdDrain {
 
   /** Takes names of adapters and of kinds of connections. With none of either, it runs them all. */
   public static void main(String[] arguments) throws Exception {
-    Choice choice = new Choice(arguments, List.of(ALONE.keySet(), List.of(Kind.values())));
+    Choice choice = new Choice(arguments, List.of(ADAPTERS, List.of(Kind.values())));
     System.out.println(
         "| Connections | Adapter | 1,000 | Alone | 10,000 | Alone | Growth | Within the bounds |\n"
             + "|---|---|--:|--:|--:|--:|--:|---|");
     for (Kind kind : choice.among(List.of(Kind.values()))) {
       Map<Setup, Seconds> alone = new EnumMap<>(Setup.class);
-      for (Map.Entry<Setup, Setup> pair : ALONE.entrySet()) {
-        if (choice.among(ALONE.keySet()).contains(pair.getKey())) {
-          Seconds plain = alone.get(pair.getValue());
-          if (plain == null) {
-            plain = measure(pair.getValue(), kind);
-            alone.put(pair.getValue(), plain);
-          }
-          print(kind, pair.getKey(), measure(pair.getKey(), kind), plain);
+      for (Setup adapter : choice.among(ADAPTERS)) {
+        Seconds plain = alone.get(adapter.alone());
+        if (plain == null) {
+          plain = measure(adapter.alone(), kind);
+          alone.put(adapter.alone(), plain);
         }
+        print(kind, adapter, measure(adapter, kind), plain);
       }
     }
   }

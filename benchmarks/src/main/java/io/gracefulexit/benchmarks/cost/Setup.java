@@ -4,6 +4,7 @@ import io.gracefulexit.benchmarks.process.Installations;
 import io.gracefulexit.benchmarks.process.Runs;
 import io.gracefulexit.testkit.BootJars;
 import io.gracefulexit.testkit.Build;
+import io.gracefulexit.testkit.JavaAgent;
 import io.gracefulexit.testkit.ServerProcess;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -27,7 +28,10 @@ enum Setup {
   LISTENER_AND_FILTER,
   BOOT,
   STARTER,
-  STARTER_ON_JETTY;
+  STARTER_ON_JETTY,
+  AGENT_ON_JETTY,
+  AGENT_ON_TOMCAT,
+  AGENT_ON_BOOT;
 
   /** On a stock Tomcat, an application of its own serves this file. */
   static final String FILE = "/files/large.bin";
@@ -55,9 +59,29 @@ enum Setup {
     return this == JETTY || this == TOMCAT || this == BOOT;
   }
 
+  /** The same server without graceful-exit. */
+  Setup alone() {
+    return switch (this) {
+      case JETTY, MODULE, FILTER_ON_JETTY, AGENT_ON_JETTY -> JETTY;
+      case TOMCAT, LISTENER, FILTER, LISTENER_AND_FILTER, AGENT_ON_TOMCAT -> TOMCAT;
+      case BOOT, STARTER, AGENT_ON_BOOT -> BOOT;
+      case STARTER_ON_JETTY ->
+          throw new IllegalStateException("No setup has Spring Boot alone on Jetty");
+    };
+  }
+
   Running start(List<String> jvmArguments) throws IOException, InterruptedException {
-    Path base = Runs.newDirectory(name());
     int port = Build.freePort();
+    ProcessBuilder command = command(port, jvmArguments);
+    ServerProcess server = ServerProcess.start(command);
+    server.awaitOutput("Server startup in|Started SpringBootServer|Started oejs.Server@");
+    return new Running(server, port, command.directory().toPath());
+  }
+
+  /** Installs the server in a new directory, and returns the command that starts it. */
+  ProcessBuilder command(int port, List<String> jvmArguments)
+      throws IOException, InterruptedException {
+    Path base = Runs.newDirectory(name());
     ProcessBuilder command =
         install(base, new InetSocketAddress(InetAddress.getLoopbackAddress(), port));
     if (command.environment().containsKey("CATALINA_BASE")) {
@@ -67,9 +91,7 @@ enum Setup {
       command.command().removeAll(Build.QUICK_START);
       command.command().addAll(1, jvmArguments);
     }
-    ServerProcess server = ServerProcess.start(command);
-    server.awaitOutput("Server startup in|Started SpringBootServer|Started oejs.Server@");
-    return new Running(server, port, base);
+    return command;
   }
 
   private ProcessBuilder install(Path base, InetSocketAddress address)
@@ -87,6 +109,9 @@ enum Setup {
       case BOOT -> immediate(boot(base, address, BootJars.TOMCAT));
       case STARTER -> boot(base, address, BootJars.TOMCAT, BootJars.STARTER);
       case STARTER_ON_JETTY -> boot(base, address, BootJars.JETTY, BootJars.STARTER);
+      case AGENT_ON_JETTY -> JavaAgent.addTo(JETTY.install(base, address));
+      case AGENT_ON_TOMCAT -> JavaAgent.addTo(TOMCAT.install(base, address));
+      case AGENT_ON_BOOT -> JavaAgent.addTo(boot(base, address, BootJars.TOMCAT));
     };
   }
 

@@ -63,12 +63,15 @@ final class Backend implements AutoCloseable {
    * one start and stop writes it.
    */
   void useClassArchive(Path archive) throws IOException, InterruptedException {
+    String before =
+        command.environment().getOrDefault(JVM_OPTIONS, "")
+            + " -XX:+UnlockDiagnosticVMOptions -XX:+AllowArchivingWithJavaAgent";
     if (!Files.exists(archive)) {
-      command.environment().put(JVM_OPTIONS, "-XX:ArchiveClassesAtExit=" + archive);
+      command.environment().put(JVM_OPTIONS, before + " -XX:ArchiveClassesAtExit=" + archive);
       startAndAwait();
       stop();
     }
-    command.environment().put(JVM_OPTIONS, "-XX:SharedArchiveFile=" + archive);
+    command.environment().put(JVM_OPTIONS, before + " -XX:SharedArchiveFile=" + archive);
   }
 
   ServerProcess start() throws IOException, InterruptedException {

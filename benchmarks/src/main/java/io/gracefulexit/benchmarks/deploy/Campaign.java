@@ -7,6 +7,7 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
+import java.util.stream.Stream;
 
 /**
  * A set of rolling deploys whose results are published. Each batch of restarts is saved as it ends,
@@ -82,13 +83,17 @@ enum Campaign {
   private List<Run> runs() {
     return switch (this) {
       case OURS ->
-          behindEachProxy(
-              Network.NAMESPACE,
-              125,
-              Server.MODULE,
-              Server.LISTENER,
-              Server.STARTER_TOMCAT,
-              Server.STARTER_JETTY);
+          Stream.of(
+                  behindEachProxy(
+                      Network.NAMESPACE,
+                      100,
+                      Server.MODULE,
+                      Server.LISTENER,
+                      Server.STARTER_TOMCAT,
+                      Server.STARTER_JETTY),
+                  behindEachProxy(Network.NAMESPACE, 50, Server.AGENT_JETTY, Server.AGENT_TOMCAT))
+              .flatMap(List::stream)
+              .toList();
       case DELAYED -> behindEachProxy(Network.DELAYED, 15, Server.MODULE, Server.LISTENER);
       case PEERS ->
           List.of(

@@ -13,7 +13,14 @@ import java.util.zip.CRC32;
 /** Tells one version of the libraries from another, so that no result mixes two. */
 final class Libraries {
   private static final List<String> MODULES =
-      List.of("core", "jetty-graceful", "servlet-filter", "spring-boot-starter", "tomcat-graceful");
+      List.of(
+          "agent",
+          "agent/installers",
+          "core",
+          "jetty-graceful",
+          "servlet-filter",
+          "spring-boot-starter",
+          "tomcat-graceful");
 
   /** Eight hexadecimal digits that change with any source file of the libraries. */
   static final String DIGEST = digest();

@@ -2,6 +2,7 @@ package io.gracefulexit.benchmarks.deploy;
 
 import io.gracefulexit.benchmarks.process.Installations;
 import io.gracefulexit.testkit.BootJars;
+import io.gracefulexit.testkit.JavaAgent;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
@@ -13,6 +14,8 @@ enum Server {
   FILTER("graceful-exit filter on Tomcat"),
   STARTER_TOMCAT("graceful-exit starter on Tomcat"),
   STARTER_JETTY("graceful-exit starter on Jetty"),
+  AGENT_JETTY("graceful-exit agent on Jetty"),
+  AGENT_TOMCAT("graceful-exit agent on Tomcat"),
   PLAIN("Plain Jetty"),
   GRACEFUL("Jetty graceful module"),
   GRACEFUL_TUNED("Jetty graceful module (tuned)"),
@@ -40,6 +43,8 @@ enum Server {
       case MODULE -> Installations.jettyWithModule(base, address);
       case LISTENER -> Installations.tomcatWithListener(base, address);
       case FILTER -> Installations.tomcatWithFilter(base, address);
+      case AGENT_JETTY -> JavaAgent.addTo(PLAIN.install(base, address));
+      case AGENT_TOMCAT -> JavaAgent.addTo(TOMCAT.install(base, address));
       case PLAIN -> Installations.jetty(base, address, "server");
       case GRACEFUL -> Installations.jetty(base, address, "graceful");
       case GRACEFUL_TUNED ->

@@ -13,6 +13,8 @@ public enum Call {
   QUICK,
   SLOW,
   ASYNC,
+  /** Is answered at once, while its work goes on in the background. */
+  HAND_OFF,
   /** Stalls in the middle of its body. */
   UPLOAD,
   /** Stalls after the response's head. */
@@ -43,6 +45,7 @@ public enum Call {
       case QUICK, UPLOAD -> "/work?id=" + id;
       case SLOW -> "/work?id=" + id + "&ms=" + workMillis();
       case ASYNC -> "/async?id=" + id + "&ms=" + workMillis();
+      case HAND_OFF -> "/hand-off?id=" + id + "&ms=" + workMillis();
       case DOWNLOAD, SLOW_READ -> "/download?id=" + id + "&bytes=" + answerBytes(id);
       case STREAM -> "/stream?id=" + id + "&ms=" + ThreadLocalRandom.current().nextInt(100, 300);
       case MESSAGE -> "/socket";
@@ -51,7 +54,7 @@ public enum Call {
 
   int bodyBytes() {
     return switch (this) {
-      case QUICK, SLOW, ASYNC, STREAM -> 200;
+      case QUICK, SLOW, ASYNC, HAND_OFF, STREAM -> 200;
       case UPLOAD -> 256 << 10;
       case DOWNLOAD, SLOW_READ, MESSAGE -> 0;
     };

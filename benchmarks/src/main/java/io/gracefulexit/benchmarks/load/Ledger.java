@@ -1,20 +1,27 @@
 package io.gracefulexit.benchmarks.load;
 
+import io.gracefulexit.benchmarks.app.LedgerFile;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.time.LocalTime;
 import java.time.ZoneId;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 
 /** Compares what the clients were answered with what the servers wrote down as it began to run. */
 public final class Ledger {
+  /** Far longer than any job and the jobs that are queued before it. */
+  private static final Duration LONGEST_JOB = Duration.ofSeconds(15);
+
   private final Path file;
   private final AtomicInteger sent = new AtomicInteger();
   private final Map<Integer, Failure> failures = new ConcurrentHashMap<>();
+  private final Set<Integer> handedOff = ConcurrentHashMap.newKeySet();
   private int tallied;
 
   private record Failure(LocalTime time, String client, Call call, IOException cause) {}
@@ -36,6 +43,28 @@ public final class Ledger {
     failures.put(id, new Failure(LocalTime.now(ZoneId.systemDefault()), client, call, cause));
   }
 
+  /** The request was answered, so the work that it handed off must end. */
+  void handedOff(int id) {
+    handedOff.add(id);
+  }
+
+  /** Gives the servers that still run the time to end their jobs. */
+  void awaitHandedOff() throws IOException, InterruptedException {
+    long end = System.nanoTime() + LONGEST_JOB.toNanos();
+    while (!unfinishedJobs().isEmpty() && System.nanoTime() - end < 0) {
+      Thread.sleep(200);
+    }
+  }
+
+  private Set<Integer> unfinishedJobs() throws IOException {
+    for (String line : Files.readAllLines(file)) {
+      if (line.endsWith(LedgerFile.ENDED)) {
+        handedOff.remove(Integer.valueOf(line.replace(LedgerFile.ENDED, "")));
+      }
+    }
+    return handedOff;
+  }
+
   /**
    * Counts the requests since the last tally. Call it once every request has ended.
    *
@@ -44,8 +73,14 @@ public final class Ledger {
   public Tally tally(Consumer<String> log) throws IOException {
     int[] runs = new int[sent.get()];
     for (String line : Files.readAllLines(file)) {
-      runs[Integer.parseInt(line)]++;
+      if (!line.endsWith(LedgerFile.ENDED)) {
+        runs[Integer.parseInt(line)]++;
+      }
     }
+    for (int id : unfinishedJobs()) {
+      failed(id, "any client", Call.HAND_OFF, new IOException("its work never ended"));
+    }
+    handedOff.clear();
     Tally sum = new Tally(0, 0, 0, 0, 0, 0);
     for (; tallied < runs.length; tallied++) {
       sum = sum.plus(judge(tallied, runs[tallied], log));

@@ -37,6 +37,7 @@ public final class Load implements AutoCloseable {
     for (Call call : List.of(Call.SLOW, Call.ASYNC, Call.UPLOAD, Call.DOWNLOAD)) {
       load.add(1, raw, call, 200);
     }
+    load.add(1, raw, Call.HAND_OFF, 400);
     load.add(2, () -> new WebSocketClient(http1), Call.MESSAGE, 200);
     for (Client shared : List.of(new PooledClient(http1), new Http2Client(http2))) {
       load.add(2, () -> shared, Call.QUICK, 60);
@@ -77,6 +78,9 @@ public final class Load implements AutoCloseable {
         int id = ledger.nextId();
         try {
           client.send(call, id);
+          if (call == Call.HAND_OFF) {
+            ledger.handedOff(id);
+          }
         } catch (IOException e) {
           ledger.failed(id, client.getClass().getSimpleName(), call, e);
         }
@@ -86,7 +90,7 @@ public final class Load implements AutoCloseable {
     return true;
   }
 
-  /** Waits for the requests in flight. */
+  /** Waits for the requests in flight, and for the work that they have handed off. */
   @Override
   public void close() throws IOException {
     over = true;
@@ -94,6 +98,7 @@ public final class Load implements AutoCloseable {
       for (FutureTask<Boolean> thread : threads) {
         thread.get();
       }
+      ledger.awaitHandedOff();
     } catch (ExecutionException e) {
       throw new IOException("A client broke, so the count can't be trusted", e);
     } catch (InterruptedException e) {

@@ -38,9 +38,15 @@ public final class RawClient implements Client {
 
   public static void awaitReady(InetSocketAddress address, ProcessHandle process)
       throws IOException, InterruptedException {
+    awaitReady(address, process, 100);
+  }
+
+  /** The same, with this pause before each try. */
+  public static void awaitReady(InetSocketAddress address, ProcessHandle process, int pauseMillis)
+      throws IOException, InterruptedException {
     long deadline = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(PATIENCE_MILLIS);
     while (true) {
-      Thread.sleep(100);
+      Thread.sleep(pauseMillis);
       try {
         get(address, "/ready");
         return;

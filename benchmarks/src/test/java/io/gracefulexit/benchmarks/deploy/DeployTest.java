@@ -24,6 +24,7 @@ class DeployTest {
     "LISTENER, NGINX, LOOPBACK",
     "STARTER_TOMCAT, HAPROXY, NAMESPACE",
     "STARTER_JETTY, NGINX, NAMESPACE",
+    "AGENT_TOMCAT, NGINX, NAMESPACE",
     "FILTER, HAPROXY, NAMESPACE"
   })
   void rollingDeployLosesNothing(Server server, Proxy proxy, Network network) throws Exception {

@@ -54,6 +54,16 @@ class LedgerTest {
   }
 
   @Test
+  void answeredRequestFailsIfTheWorkThatItHandedOffNeverEnds() throws IOException {
+    ledger.handedOff(ledger.nextId());
+    ledger.handedOff(ledger.nextId());
+    Files.write(ledger.file(), List.of("0", "1", "0 ended"));
+
+    assertThat(ledger.tally(log::add), is(new Tally(2, 1, 0, 1, 0, 0)));
+    assertThat(log, contains(endsWith("its work never ended, id 1, ran")));
+  }
+
+  @Test
   void eachTallyCountsOnlyWhatCameAfterTheLast() throws IOException {
     fail(Call.QUICK, new IOException("503"));
     ledger.tally(log::add);
