@@ -89,12 +89,15 @@ public final class TaskWait {
     return tasks;
   }
 
-  /** Whether a task is not done, or a thread is in the middle of the application's own code. */
+  /**
+   * Whether a task is not done, or a thread is in the middle of the application's own code. That
+   * leaves out {@code main}, which works for no request and may be busy for as long as it lives.
+   */
   public boolean isAnyoneWorking() {
     ThreadJudge judge = new ThreadJudge(ignoredThreads);
     Look look = new Look(platform::threads, judge, work.threads.known());
     return !look(judge).isEmpty()
-        || look.threads().stream().anyMatch(each -> look.activityOf(each) == Activity.WORK);
+        || look.threads().stream().anyMatch(each -> !each.isMain() && look.activityOf(each) == Activity.WORK);
   }
 
   /** What is being waited for, or was when the wait ended. */
