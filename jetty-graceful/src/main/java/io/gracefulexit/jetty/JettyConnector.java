@@ -98,7 +98,15 @@ final class JettyConnector extends TrackedConnector
   JettyConnection connectionOf(Connection protocol) {
     JettyConnection known = byProtocol.get(protocol);
     // The request that upgrades to h2c is handled before its new protocol is reported.
-    return known != null ? known : Objects.requireNonNullElse(follow(protocol), withoutSocket);
+    known = known != null ? known : follow(protocol);
+    boolean closesIdle = gate().isClosing() || gate().isOnStandby();
+    if (known == null && closesIdle && !protocol.getEndPoint().isOpen()) {
+      // The request crossed the close of its connection, which is forgotten by now. It can get no
+      // response, so it must not run.
+      known = new JettyConnection(this, null);
+      known.closed();
+    }
+    return Objects.requireNonNullElse(known, withoutSocket);
   }
 
   @Override

@@ -2,12 +2,18 @@ package io.gracefulexit.it.jetty;
 
 import static io.gracefulexit.it.client.RawHttp2.FIRST_GOAWAY;
 import static org.hamcrest.MatcherAssert.assertThat;
+import static org.hamcrest.Matchers.hasItem;
 import static org.hamcrest.Matchers.is;
+import static org.hamcrest.Matchers.not;
 
 import io.gracefulexit.Phase;
 import io.gracefulexit.it.client.RawHttp2;
 import io.gracefulexit.it.suite.Http2Suite;
 import java.util.Arrays;
+import java.util.concurrent.CompletableFuture;
+import org.eclipse.jetty.io.EndPoint;
+import org.eclipse.jetty.server.Connector;
+import org.eclipse.jetty.server.HttpConnectionFactory;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -32,7 +38,7 @@ class Http2Test extends Http2Suite {
     RawHttp2 client = open().get(3, "/async-task?id=a");
     awaitStarted("a task");
     // Jetty ends the request only for a reset that comes after its dispatch has returned.
-    soon().until(() -> !isDispatching());
+    soon().until(() -> !isIn(".ServletChannel", "handle"));
     client.cancel(3);
     awaitInFlight(0);
     drain();
@@ -63,12 +69,42 @@ class Http2Test extends Http2Suite {
     assertClean(1, 0, 0);
   }
 
-  private static boolean isDispatching() {
+  /** A standby closes idle connections as a drain does, and leaves the race open for longer. */
+  @Test
+  void firstRequestThatReachesTheHandlerAfterItsConnectionHasClosedNeverRuns() throws Exception {
+    start();
+    RawHttp2 client = new RawHttp2(connect());
+    Connector connector = jetty.server.getConnectors()[0];
+    CompletableFuture<EndPoint> arrived = new CompletableFuture<>();
+    CompletableFuture<Void> closed = new CompletableFuture<>();
+    connector
+        .getConnectionFactory(HttpConnectionFactory.class)
+        .getHttpConfiguration()
+        .addCustomizer(
+            (request, headers) -> {
+              arrived.complete(request.getConnectionMetaData().getConnection().getEndPoint());
+              closed.join();
+              return request;
+            });
+    client.get(1, "/quick?id=late");
+    EndPoint late = arrived.get();
+    exit.standby();
+    late.close();
+    soon().until(() -> connector.getConnectedEndPoints().isEmpty());
+    Thread.sleep(200);
+
+    closed.complete(null);
+    soon().until(() -> !isIn(".HttpChannelState$HandlerInvoker", "run"));
+
+    assertThat(app.started(), not(hasItem("late")));
+  }
+
+  private static boolean isIn(String type, String method) {
     return Thread.getAllStackTraces().values().stream()
         .flatMap(Arrays::stream)
         .anyMatch(
             frame ->
-                frame.getClassName().endsWith(".ServletChannel")
-                    && frame.getMethodName().equals("handle"));
+                frame.getClassName().endsWith(type)
+                    && frame.getMethodName().equals(method));
   }
 }
