@@ -20,6 +20,7 @@ public final class Look {
   public List<ThreadStack> threads() {
     if (threads == null) {
       threads = source.get();
+      judge.meet(threads);
     }
     return threads;
   }

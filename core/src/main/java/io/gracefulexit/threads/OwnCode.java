@@ -3,11 +3,11 @@ package io.gracefulexit.threads;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.URL;
-import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.jar.Attributes;
 import java.util.jar.JarFile;
@@ -55,6 +55,7 @@ final class OwnCode {
   private final Map<String, Boolean> packages = new ConcurrentHashMap<>();
   private final Map<String, Optional<ClassFile>> files = new ConcurrentHashMap<>();
   private final Map<String, CodeShape> shapes = new ConcurrentHashMap<>();
+  private final Set<ClassLoader> contextLoaders = ConcurrentHashMap.newKeySet();
   private volatile boolean warsMayHaveStopped;
   private volatile @Nullable String mainOwner;
 
@@ -89,12 +90,11 @@ final class OwnCode {
           return own;
         }
       } catch (IOException | RuntimeException closed) {
-        return false;
+        // That loader's WAR has been undeployed, and another loader may have the class.
       }
     }
-    // The JDK's shared threads run a WAR's tasks without the WAR's class loader.
-    return stack.thread() == null
-        || stack.isIn("ForkJoinPool", "runWorker")
+    // No loader has the class, which is then likely to be a WAR's.
+    return hidesItsLoader(stack)
         || packages.entrySet().stream()
             .anyMatch(each -> each.getValue() && ownerOf(each.getKey()).equals(ownerOf(type)));
   }
@@ -120,7 +120,7 @@ final class OwnCode {
                 return Optional.of(new ClassFile(file.readAllBytes()));
               }
             } catch (IOException | RuntimeException unreadable) {
-              break;
+              // Another loader may have the class.
             }
           }
           return Optional.empty();
@@ -131,18 +131,31 @@ final class OwnCode {
     return type.replace('.', '/') + ".class";
   }
 
+  void noteLoaderOf(ThreadStack stack) {
+    contextLoaderOf(stack).forEach(contextLoaders::add);
+  }
+
+  private static Stream<ClassLoader> contextLoaderOf(ThreadStack stack) {
+    return Stream.ofNullable(stack.thread())
+        .flatMap(thread -> Stream.ofNullable(thread.getContextClassLoader()));
+  }
+
+  /** The common pool runs a WAR's tasks without its loader, and a virtual thread shows none. */
+  private static boolean hidesItsLoader(ThreadStack stack) {
+    return stack.thread() == null || stack.isIn("ForkJoinPool", "runWorker");
+  }
+
   private List<ClassLoader> loadersOf(ThreadStack stack) {
-    Thread thread = stack.thread();
-    List<ClassLoader> loaders = new ArrayList<>();
-    Stream.of(
-            thread == null ? null : thread.getContextClassLoader(),
-            OwnCode.class.getClassLoader(),
-            ClassLoader.getSystemClassLoader())
-        .filter(loader -> loader != null && !loaders.contains(loader))
+    return Stream.of(
+            contextLoaderOf(stack),
+            Stream.ofNullable(OwnCode.class.getClassLoader()),
+            Stream.of(ClassLoader.getSystemClassLoader()),
+            hidesItsLoader(stack) ? contextLoaders.stream() : Stream.<ClassLoader>empty())
+        .flatMap(loaders -> loaders)
+        .distinct()
         .filter(
             loader -> !warsMayHaveStopped || !loader.getClass().getName().matches("(?i).*webapp.*"))
-        .forEach(loaders::add);
-    return loaders;
+        .toList();
   }
 
   private static boolean isLoose(URL url) {

@@ -37,6 +37,11 @@ public final class ThreadJudge {
     return ignored.matcher(stack.name()).matches();
   }
 
+  /** Learns from these threads where the code of others may be found. */
+  void meet(List<ThreadStack> threads) {
+    threads.forEach(ownCode::noteLoaderOf);
+  }
+
   /** Cleanup comes next. A round or a run that is under way after it counts as work again. */
   public void cleanupBegins() {
     ownCode.stopAskingWars();

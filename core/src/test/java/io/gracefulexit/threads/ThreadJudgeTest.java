@@ -6,6 +6,7 @@ import static org.hamcrest.Matchers.contains;
 import static org.hamcrest.Matchers.is;
 
 import java.lang.reflect.Method;
+import java.net.URL;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -98,7 +99,7 @@ class ThreadJudgeTest {
         new ThreadStack(
             1,
             "ForkJoinPool.commonPool-worker-1",
-            new Thread(),
+            new Thread(() -> {}),
             List.of(
                 new StackTraceElement("com.shop.Receipts", "send", null, 7),
                 new StackTraceElement("java.util.concurrent.ForkJoinPool", "runWorker", null, 1)),
@@ -112,6 +113,38 @@ class ThreadJudgeTest {
     assertThat(
         List.of(before, judge.of(stack, KnownThreads.NONE)),
         contains(Activity.WORK, Activity.WORK));
+  }
+
+  @Test
+  void codeOnAVirtualThreadIsReadThroughTheLoaderOfAnotherThreadOfItsWar() throws Exception {
+    String name = Habits.class.getName();
+    List<StackTraceElement> frames =
+        blockedIn("pollerWithAFlag").frames().stream()
+            .filter(each -> OwnCode.isJdk(each) || each.getClassName().equals(name))
+            .map(
+                each ->
+                    new StackTraceElement(
+                        each.getClassName().replace(name, "com.shop.Poller"),
+                        each.getMethodName(),
+                        null,
+                        each.getLineNumber()))
+            .toList();
+    var virtual = new ThreadStack(1, "", null, frames, false, false);
+    Thread ofTheWar = new Thread(() -> {});
+    ofTheWar.setContextClassLoader(
+        new ClassLoader(null) {
+          @Override
+          protected URL findResource(String path) {
+            return path.equals("com/shop/Poller.class")
+                ? Habits.class.getResource("Habits.class")
+                : null;
+          }
+        });
+    List<ThreadStack> both = List.of(virtual, LiveThreads.of(ofTheWar));
+    Look look = new Look(() -> both, new ThreadJudge(List.of()), KnownThreads.NONE);
+
+    assertThat(look.activityOf(look.threads().get(0)), is(Activity.RESTING));
+    assertThat(judge(virtual, KnownThreads.NONE), is("WORK"));
   }
 
   @Test
