@@ -97,7 +97,8 @@ public final class TaskWait {
     ThreadJudge judge = new ThreadJudge(ignoredThreads);
     Look look = new Look(platform::threads, judge, work.threads.known());
     return !look(judge).isEmpty()
-        || look.threads().stream().anyMatch(each -> !each.isMain() && look.activityOf(each) == Activity.WORK);
+        || look.threads().stream()
+            .anyMatch(each -> !each.isMain() && look.activityOf(each) == Activity.WORK);
   }
 
   /** What is being waited for, or was when the wait ended. */

@@ -103,8 +103,6 @@ class Http2Test extends Http2Suite {
     return Thread.getAllStackTraces().values().stream()
         .flatMap(Arrays::stream)
         .anyMatch(
-            frame ->
-                frame.getClassName().endsWith(type)
-                    && frame.getMethodName().equals(method));
+            frame -> frame.getClassName().endsWith(type) && frame.getMethodName().equals(method));
   }
 }
