@@ -33,6 +33,7 @@ final class OwnCode {
   private static final Pattern FOREIGN =
       Pattern.compile(
           "(jakarta|org\\.apache\\.(catalina|coyote|tomcat|juli)|org\\.eclipse\\.jetty|io\\.undertow"
+              + "|com\\.ibm\\.(ws|wsspi)|io\\.openliberty|fish\\.payara|org\\.glassfish"
               + "|org\\.(jboss|xnio|wildfly)|org\\.springframework(?!\\.samples)|com\\.amazonaws)\\..*");
 
   /** Under these names, the owner is told by the third part. */
