@@ -61,9 +61,9 @@ public abstract class WorkSuite extends InstalledTest {
     handOff("poller", "thread", "pool", "queued", "common");
     drain();
 
-    server.awaitOutput("Still waiting for .*thread mail");
+    String awaited = server.awaitOutput("Still waiting for (.*thread mail.*);").group(1);
     assertThat(
-        server.matches("Still waiting for (.*);").get(0).split(", "),
+        awaited.split(", "),
         arrayContainingInAnyOrder(
             is("thread mail"), startsWith("thread pool-"), containsString("commonPool")));
     for (String job : List.of("thread", "common", "pool")) {
