@@ -7,6 +7,7 @@ import static org.hamcrest.Matchers.containsInAnyOrder;
 import static org.hamcrest.Matchers.empty;
 import static org.hamcrest.Matchers.hasSize;
 import static org.hamcrest.Matchers.is;
+import static org.hamcrest.Matchers.matchesPattern;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 
 import io.gracefulexit.GracefulExit;
@@ -59,9 +60,13 @@ import org.springframework.scheduling.TaskScheduler;
 import org.springframework.scheduling.annotation.Async;
 import org.springframework.scheduling.annotation.AsyncConfigurer;
 import org.springframework.scheduling.annotation.EnableAsync;
+import org.springframework.scheduling.annotation.EnableScheduling;
+import org.springframework.scheduling.annotation.Scheduled;
+import org.springframework.scheduling.annotation.SchedulingConfigurer;
 import org.springframework.scheduling.concurrent.SimpleAsyncTaskScheduler;
 import org.springframework.scheduling.concurrent.ThreadPoolTaskExecutor;
 import org.springframework.scheduling.concurrent.ThreadPoolTaskScheduler;
+import org.springframework.scheduling.config.ScheduledTaskRegistrar;
 import org.springframework.scheduling.support.PeriodicTrigger;
 
 /** What the close of a context waits for, and what its report says. */
@@ -499,6 +504,31 @@ class CloseTest extends Contexts {
 
     assertThat(running.get(), is(0));
     assertThat(REPORTS.get(0).outcome(), is(Report.Outcome.CLEAN));
+  }
+
+  @EnableScheduling
+  static class OwnScheduler implements SchedulingConfigurer {
+    @Override
+    public void configureTasks(ScheduledTaskRegistrar registrar) {
+      registrar.setScheduler(java.util.concurrent.Executors.newSingleThreadScheduledExecutor());
+    }
+
+    @Scheduled(fixedRate = 1)
+    void run() {
+      EVENTS.add("began");
+      pause(300);
+      EVENTS.add("ended");
+    }
+  }
+
+  @Test
+  void scheduledMethodOnAConfigurersSchedulerBeginsNoRunThatCleanupWouldCut() {
+    ConfigurableApplicationContext context = start(application(OwnScheduler.class, Pool.class));
+    await().until(() -> EVENTS.contains("began"));
+
+    context.close();
+
+    assertThat(String.join(" ", EVENTS), matchesPattern("(began ended )+destroyed"));
   }
 
   public static class Export implements Job {

@@ -8,6 +8,7 @@ import io.gracefulexit.spring.work.Beans;
 import io.gracefulexit.threads.Look;
 import java.lang.reflect.Field;
 import java.lang.reflect.Method;
+import java.util.Collection;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -46,6 +47,7 @@ public final class Schedulers {
                       ExecutorConfigurationSupport.class, "waitForTasksToCompleteOnShutdown")));
 
   private final ContextClosedEvent event;
+  private final Collection<ScheduledTaskHolder> holders;
   private final Set<Object> untold = ConcurrentHashMap.newKeySet();
   private final Set<Object> neverIdle = ConcurrentHashMap.newKeySet();
 
@@ -59,6 +61,7 @@ public final class Schedulers {
       @Nullable TaskScheduler configured,
       Consumer<String> warn) {
     this.event = event;
+    this.holders = Beans.existing(beans, ScheduledTaskHolder.class).values();
     boolean anyGoesOn = false;
     for (SmartLifecycle bean : Beans.existing(beans, SmartLifecycle.class).values()) {
       if (closesAtTheEvent(bean)) {
@@ -77,10 +80,13 @@ public final class Schedulers {
             ? !anyGoesOn && untold.stream().anyMatch(TaskScheduler.class::isInstance)
             : untold.contains(configured);
     if (wouldEnd) {
-      for (ScheduledTaskHolder holder : Beans.existing(beans, ScheduledTaskHolder.class).values()) {
-        holder.getScheduledTasks().forEach(task -> task.cancel(false));
-      }
+      endScheduledMethods();
     }
+  }
+
+  /** A run that has begun goes on to its end. */
+  private void endScheduledMethods() {
+    holders.forEach(holder -> holder.getScheduledTasks().forEach(task -> task.cancel(false)));
   }
 
   /** A subclass that listens by itself would hear the event twice, and is left alone. */
@@ -125,6 +131,8 @@ public final class Schedulers {
 
   /** The requests have ended, and the drain takes one of its looks at the tasks. */
   public void look(Look look) {
+    // A scheduler that did not close at the event would go on until cleanup had cut a run.
+    endScheduledMethods();
     neverIdle.removeIf(
         bean ->
             TrackedExecutor.innermost(bean).stream()
