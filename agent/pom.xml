@@ -17,14 +17,13 @@
     <maven.compiler.release>8</maven.compiler.release>
   </properties>
 
-  <!-- The jar has a copy of each library. They are optional, so that nobody fetches them again. -->
+  <!-- The jar has a copy of each library, so the published POM names none. -->
   <dependencies>
     <dependency>
       <groupId>io.gracefulexit</groupId>
       <artifactId>graceful-exit-agent-installers</artifactId>
       <version>${project.version}</version>
       <scope>runtime</scope>
-      <optional>true</optional>
     </dependency>
   </dependencies>
 

@@ -48,11 +48,6 @@
     </dependency>
     <dependency>
       <groupId>io.gracefulexit</groupId>
-      <artifactId>graceful-exit-agent-installers</artifactId>
-      <version>${project.version}</version>
-    </dependency>
-    <dependency>
-      <groupId>io.gracefulexit</groupId>
       <artifactId>graceful-exit-cli</artifactId>
       <version>${project.version}</version>
     </dependency>
