@@ -388,7 +388,7 @@
             <id>default-test</id>
             <phase>integration-test</phase>
             <configuration>
-              <excludedGroups>agent,${excluded.compatibility},${excluded.long},${excluded.programs}</excludedGroups>
+              <excludedGroups>agent,${excluded.compatibility},${excluded.long},${excluded.programs},${excluded.release}</excludedGroups>
             </configuration>
           </execution>
         </executions>
