@@ -21,6 +21,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ForkJoinPool;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Supplier;
 
 /**
@@ -53,7 +54,7 @@ public final class LastLook {
   private volatile List<ThreadStack> awaited = List.of();
   private volatile List<ThreadStack> seenLast = List.of();
   private volatile boolean watchedInTime;
-  private volatile long waited;
+  private final AtomicLong waited = new AtomicLong();
 
   /** Work that the exit cuts, with the stack of its thread if it has one. */
   public record Loss(Step step, List<Straggler> thread) {}
@@ -78,7 +79,7 @@ public final class LastLook {
 
   /** What is left of {@code backgroundGrace}. */
   public long nanosLeft() {
-    return grace - waited;
+    return grace - waited.get();
   }
 
   /** The tasks have had their time. They are not waited for again, and are judged after cleanup. */
@@ -119,7 +120,7 @@ public final class LastLook {
         break;
       }
     }
-    waited += platform.nanoTime() - start;
+    waited.addAndGet(platform.nanoTime() - start);
     return found;
   }
 
@@ -155,6 +156,8 @@ public final class LastLook {
   }
 
   /**
+   * Tells the look that cleanup comes next.
+   *
    * @param prepared whether {@link #beforeCleanup} has completed
    */
   public void cleanupBegins(boolean prepared) {

@@ -9,7 +9,6 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
@@ -25,7 +24,7 @@ public final class TrackedExecutor implements Work {
   private final Executor executor;
   private final ThreadNotes notes;
   private final Platform platform;
-  private final Map<Executor, Work> parts = new IdentityHashMap<>();
+  private final IdentityHashMap<Executor, Work> parts = new IdentityHashMap<>();
 
   TrackedExecutor(String name, Executor executor, ThreadNotes notes, Platform platform) {
     this.name = "a task of " + Printable.of(name);

@@ -6,6 +6,7 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableMap;
 import java.util.TreeMap;
 
 /**
@@ -106,7 +107,7 @@ final class ClassFile {
   private List<Instruction> instructions(int code) {
     int start = code + 8;
     int length = bytes.getInt(code + 4);
-    TreeMap<Integer, Integer> lines = lines(start + length);
+    NavigableMap<Integer, Integer> lines = lines(start + length);
     List<Instruction> all = new ArrayList<>();
     for (int offset = 0; offset < length; offset += lengthOf(start, offset)) {
       int at = start + offset;
@@ -163,8 +164,8 @@ final class ClassFile {
   }
 
   /** The line of each offset at which one begins, from the attributes after a method's code. */
-  private TreeMap<Integer, Integer> lines(int exceptionTable) {
-    TreeMap<Integer, Integer> lines = new TreeMap<>();
+  private NavigableMap<Integer, Integer> lines(int exceptionTable) {
+    NavigableMap<Integer, Integer> lines = new TreeMap<>();
     int at = exceptionTable + 2 + 8 * u2(exceptionTable);
     int attributes = u2(at);
     at += 2;
