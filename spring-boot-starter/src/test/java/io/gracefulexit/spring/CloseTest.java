@@ -493,7 +493,7 @@ class CloseTest extends Contexts {
           pause(200);
           running.decrementAndGet();
         };
-    for (int n = 0; n < 2; n++) {
+    for (int n = 0; n < 3; n++) {
       context
           .getBean(TaskScheduler.class)
           .schedule(poll, new PeriodicTrigger(Duration.ofMillis(50)));
