@@ -83,7 +83,9 @@ class LifeCycleTest extends BootFixture {
 
   @Test
   void requestOnKubernetesGetsAllOfItsPhase() throws Exception {
-    start(KUBERNETES);
+    ProcessBuilder command = command(KUBERNETES);
+    command.environment().put("KUBERNETES_SERVICE_HOST", "127.0.0.1");
+    start(command);
     RawClient request = working(27_000);
     server.signal("TERM");
     server.awaitOutput("app: request (ended|was interrupted)");
@@ -227,7 +229,7 @@ class LifeCycleTest extends BootFixture {
             classes.toString(),
             "test",
             "test");
-    try (ServerProcess aot = ServerProcess.start(processor)) {
+    try (ServerProcess aot = ServerProcess.start(processor.directory(directory.toFile()))) {
       assertThat(aot.awaitExit(Duration.ofMinutes(2)), is(0));
     }
     List<String> options =
@@ -254,14 +256,14 @@ class LifeCycleTest extends BootFixture {
             + "/*"
             + File.pathSeparator
             + new Boot(BootJars.OLDEST, directory, BootJars.STARTER).classPath();
-    server =
-        ServerProcess.start(
-            new ProcessBuilder(
-                Build.JAVA,
-                "-cp",
-                classPath,
-                "io.gracefulexit.it.boot.Application",
-                "--spring.main.web-application-type=none"));
+    ProcessBuilder command =
+        new ProcessBuilder(
+            Build.JAVA,
+            "-cp",
+            classPath,
+            "io.gracefulexit.it.boot.Application",
+            "--spring.main.web-application-type=none");
+    server = ServerProcess.start(command.directory(directory.toFile()));
     assertExit(
         1, "APPLICATION FAILED TO START", "needs Spring Boot 3.4 or later, and this is 3.3.13.");
   }

@@ -39,6 +39,7 @@ public class WithRegistry extends Application {
     public void setStatus(Entry entry, String status) {}
 
     @Override
+    @SuppressWarnings("TypeParameterUnusedInFormals") // The interface demands it.
     public <T> T getStatus(Entry entry) {
       throw new UnsupportedOperationException();
     }
