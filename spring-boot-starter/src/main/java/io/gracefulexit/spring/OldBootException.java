@@ -3,6 +3,7 @@ package io.gracefulexit.spring;
 import org.springframework.boot.SpringBootVersion;
 import org.springframework.boot.diagnostics.AbstractFailureAnalyzer;
 import org.springframework.boot.diagnostics.FailureAnalysis;
+import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Condition;
 import org.springframework.context.annotation.ConditionContext;
 import org.springframework.core.type.AnnotatedTypeMetadata;
@@ -23,8 +24,8 @@ final class OldBootException extends IllegalStateException {
   static final class Check implements Condition {
     @Override
     public boolean matches(ConditionContext context, AnnotatedTypeMetadata metadata) {
-      String newest = "org.springframework.beans.factory.BeanFactoryInitializer";
-      if (!ClassUtils.isPresent(newest, context.getClassLoader())) {
+      // The method came with Spring Framework 6.2, on which Spring Boot 3.4 is built.
+      if (!ClassUtils.hasMethod(ConfigurableApplicationContext.class, "isClosed")) {
         throw new OldBootException();
       }
       return true;

@@ -45,6 +45,8 @@ public final class BeanDestruction implements AutoCloseable {
   }
 
   /**
+   * Makes each bean's destruction a step, which the report lists if it does not end.
+   *
    * @param last the bean in whose destruction the closing thread waits for the report
    */
   public void nameThoseThatHang(ConfigurableListableBeanFactory beans, Class<?> last) {
