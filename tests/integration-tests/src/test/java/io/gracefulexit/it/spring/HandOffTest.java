@@ -29,8 +29,8 @@ class HandOffTest extends BootFixture {
   @Test
   void lastLookFindsThreadsOfEveryKind() throws Exception {
     start(boot(true).set("app.hand-offs=true").fatJarCommand());
-    for (String way : List.of("common", "reactor", "thread")) {
-      RawClient.fetch(port, "/hand?ms=6000&to=" + way);
+    for (String way : List.of("reactor", "common", "thread")) {
+      RawClient.fetch(port, "/hand?ms=9000&to=" + way);
     }
     server.signal("TERM");
     assertExit(0, "app: thread ended", "app: destroy began", "clean");
@@ -52,7 +52,7 @@ class HandOffTest extends BootFixture {
   @CsvSource({"single,a task of single", "configured,a task of the scheduler"})
   void executorIsWaitedForExactly(String way, String named) throws Exception {
     start("app.hand-offs=true", "app.configured-scheduler=true", NO_LOOK);
-    RawClient.fetch(port, "/hand?ms=4000&to=" + way);
+    RawClient.fetch(port, "/hand?ms=7000&to=" + way);
     RawClient.fetch(port, "/hand?ms=500&to=" + way);
     server.signal("TERM");
     assertExit(0, named, way + " ended", way + " ended", "app: destroy began");

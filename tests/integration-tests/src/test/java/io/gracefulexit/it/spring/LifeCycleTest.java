@@ -264,7 +264,7 @@ class LifeCycleTest extends BootFixture {
             "io.gracefulexit.it.boot.Application",
             "--spring.main.web-application-type=none");
     server = ServerProcess.start(command.directory(directory.toFile()));
-    assertExit(
-        1, "APPLICATION FAILED TO START", "needs Spring Boot 3.4 or later, and this is 3.3.13.");
+    server.awaitOutput("APPLICATION FAILED TO START");
+    assertExit(1, "needs Spring Boot 3.4 or later, and this is 3.3.13.");
   }
 }
