@@ -168,7 +168,9 @@ final class OwnCode {
       return false;
     }
     Attributes manifest = manifestOf(url);
-    return manifest.getValue("Bundle-SymbolicName") != null
+    // WildFly keeps its own libraries in that folder, and some of them have no mark.
+    return url.getPath().contains("/modules/system/")
+        || manifest.getValue("Bundle-SymbolicName") != null
         || manifest.getValue("Automatic-Module-Name") != null
         || MARKS.stream().anyMatch(file -> hasEntry(url, file));
   }
