@@ -32,7 +32,7 @@ record Job(Kind kind, int size, String id) {
     return switch (dice.nextInt(15)) {
       case 0, 1 -> new Job(Kind.ASYNC_START, dice.nextInt(12), id);
       case 2, 3 -> new Job(Kind.OWN_EXECUTOR, dice.nextInt(12), id);
-      case 12, 13, 14 -> new Job(Kind.HAND_OFF, dice.nextInt(dice.nextBoolean() ? 3 : 40), id);
+      case 12, 13, 14 -> new Job(Kind.HAND_OFF, dice.nextInt(dice.nextBoolean() ? 3 : 200), id);
       case 4 -> new Job(Kind.POST_EVENTS, 1 + dice.nextInt(8), id);
       case 5 ->
           new Job(
