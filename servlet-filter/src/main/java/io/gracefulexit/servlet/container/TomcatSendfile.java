@@ -101,7 +101,13 @@ public final class TomcatSendfile {
     if (resources == null) {
       return null;
     }
-    Servlets servlets = Servlets.of(context);
+    Servlets servlets;
+    try {
+      servlets = Servlets.of(context);
+    } catch (UnsupportedOperationException notAtThisPointOfTheStart) {
+      // Payara has Tomcat's attribute, but refuses the call.
+      return null;
+    }
     if (servlets.names.isEmpty()) {
       return null;
     }
