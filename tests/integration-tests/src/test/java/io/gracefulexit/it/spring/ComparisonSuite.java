@@ -187,7 +187,7 @@ abstract class ComparisonSuite extends BootFixture {
   void jmsConsumerStopsAtOnceAndARequestCanStillProduce(boolean starter) throws Exception {
     start(
         boot(starter)
-            .with(BootJars.BROKER)
+            .with(BootJars.BROKER, BootJars.CACHE)
             .set(
                 "app.broker=true",
                 "spring.artemis.mode=embedded",
