@@ -10,6 +10,7 @@ import static org.hamcrest.Matchers.is;
 import static org.hamcrest.Matchers.not;
 
 import io.gracefulexit.it.client.RawClient;
+import io.gracefulexit.it.process.TomcatBase;
 import io.gracefulexit.testkit.BootJars;
 import io.gracefulexit.testkit.Build;
 import io.gracefulexit.testkit.JavaAgent;
@@ -66,6 +67,16 @@ class AgentBootTest extends BootFixture {
     await().atMost(PROMPT).until(() -> RawClient.fetch(port, "/ready").status(), is(200));
     assertThat(RawClient.fetch(port, "/actuator/gracefulexit").text(), containsString("SERVING"));
     assertOneDrain("deadline: 70s", "clean, exit code 0");
+  }
+
+  @Test
+  void beansOfAWarCloseBeforeItsTomcatStops() throws Exception {
+    TomcatBase base = new TomcatBase(directory, Build.PREVIOUS_TOMCAT);
+    new Boot(BootJars.THREE, directory).set("app.destroy=1000").writeWar(base.webapp("ROOT"));
+    server = ServerProcess.start(JavaAgent.addTo(base.command()));
+    port = TomcatBase.port(server);
+
+    assertOneDrain("app: destroy ended", "Stopping service", "clean, exit code 0");
   }
 
   @Test
