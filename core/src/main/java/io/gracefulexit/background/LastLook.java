@@ -96,6 +96,12 @@ public final class LastLook {
     return nanosLeft() <= 0 ? completedFuture(false) : onThread(this::await);
   }
 
+  /** Finds the threads that are at work, and does not wait for them. */
+  public CompletableFuture<?> lookOnce() {
+    waitIsOver.complete(null);
+    return awaitNone();
+  }
+
   /** A task that passes from one thread to another shows in neither, so two looks must agree. */
   private boolean await() {
     long start = platform.nanoTime();

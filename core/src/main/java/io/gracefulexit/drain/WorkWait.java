@@ -1,5 +1,7 @@
 package io.gracefulexit.drain;
 
+import static io.gracefulexit.execution.Steps.each;
+
 import io.gracefulexit.background.LastLook;
 import io.gracefulexit.background.Task;
 import io.gracefulexit.execution.Log;
@@ -37,7 +39,7 @@ final class WorkWait {
   private boolean tasksPutOff;
   private long nextProgress;
 
-  /** Null until the requests have ended, and for good if they don't. */
+  /** Null until the time for background work has come, which a forced drain never reaches. */
   private volatile @Nullable LastLook look;
 
   WorkWait(
@@ -83,10 +85,11 @@ final class WorkWait {
       int known = members.list().size();
       CompletableFuture<?> work = members.workDone(earlierStops);
       if (awaitRequests(members.requestsDone(earlierStops))) {
-        LastLook last = look == null ? newLook(looks) : look;
-        if (awaitTasks(work, last) && awaitThreads(last)) {
+        if (awaitBackground(work, looks)) {
           continue;
         }
+      } else if (!forced.isDone()) {
+        goOnWithoutTheRequests(looks);
       }
       if (members.closeIfStill(known)) {
         return work;
@@ -98,7 +101,37 @@ final class WorkWait {
     }
   }
 
-  private LastLook newLook(boolean looks) {
+  /** Returns whether a thread was waited for, which may have started further work. */
+  private boolean awaitBackground(CompletableFuture<?> tasks, boolean looks) {
+    LastLook last = lastLook(looks);
+    return awaitTasks(tasks, last) && awaitThreads(last);
+  }
+
+  /**
+   * The time for requests is over. A framework's tasks still get their own phase. At the deadline
+   * there is no such time, but if only idle connections are left, the drain is clean unless it
+   * finds background work. So it looks once, in a part of the time for cleanup.
+   */
+  private void goOnWithoutTheRequests(boolean looks) {
+    boolean again = deadlines.elapsed() < deadlines.bound;
+    if (!again && status().inFlight() == 0) {
+      long now = deadlines.elapsed();
+      long end = now + Math.min(LONGEST_LOOK, (deadlines.cleanup() - now) / 4);
+      LastLook last = lastLook(looks);
+      tasksPutOff = true;
+      last.leaveToCleanup(tasksLeft(end));
+      deadlines.awaitUntil(last.lookOnce(), end);
+    }
+    while (again) {
+      again = awaitBackground(each(members.list(), Member::releaseHolds), looks);
+    }
+  }
+
+  private LastLook lastLook(boolean looks) {
+    LastLook earlier = look;
+    if (earlier != null) {
+      return earlier;
+    }
     Duration grace = looks ? options.get(Option.BACKGROUND_GRACE) : Duration.ZERO;
     LastLook made =
         new LastLook(grace, options.get(Option.IGNORE_THREADS), members::knownThreads, platform);

@@ -9,6 +9,7 @@ import io.gracefulexit.drain.Member;
 import io.gracefulexit.membership.Instance;
 import io.gracefulexit.membership.SharedProcess;
 import io.gracefulexit.options.Options;
+import io.gracefulexit.options.PhaseTimeouts;
 import io.gracefulexit.process.Jvm;
 import io.gracefulexit.resources.Resources;
 import io.gracefulexit.testkit.LineLogger;
@@ -45,6 +46,7 @@ abstract class RealThreads {
   volatile boolean running = true;
   volatile AutoCloseable inCleanup = () -> {};
   volatile UnaryOperator<List<ThreadStack>> inLook = UnaryOperator.identity();
+  PhaseTimeouts phases;
   GracefulExit exit;
 
   private final Set<Thread> older = Thread.getAllStackTraces().keySet();
@@ -61,7 +63,9 @@ abstract class RealThreads {
     for (String setting : settings) {
       given.put(setting.split("=")[0], setting.split("=")[1]);
     }
-    exit = new Instance(Options.read("", given, Map.of(), new Properties()), process(), null);
+    Options options = Options.read("", given, Map.of(), new Properties());
+    exit =
+        new Instance(phases == null ? options : options.withPhases(() -> phases), process(), null);
     Resources resources = Resources.inOrder();
     resources.addStarted(
         "application",
