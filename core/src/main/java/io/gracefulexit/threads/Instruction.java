@@ -12,11 +12,12 @@ import java.util.regex.Pattern;
  */
 record Instruction(
     int offset, int opcode, int line, List<Integer> next, String member, long constant) {
-  /** These calls wait, or only work out how long to wait. */
+  /** These calls wait, only work out how long to wait, or unbox the result of a wait. */
   private static final Pattern IDLE =
       Pattern.compile(
           "sleep.*|wait|await.*|park.*|unlock|to(Nanos|Millis)|of[A-Z].*s|nanoTime|currentTimeMillis"
-              + "|min|max|random|next(Int|Long)|currentThread|isInterrupted|interrupted|get");
+              + "|min|max|random|next(Int|Long)|currentThread|isInterrupted|interrupted|get"
+              + "|(boolean|int|long)Value");
 
   boolean isCall() {
     return opcode >= 182 && opcode <= 185;

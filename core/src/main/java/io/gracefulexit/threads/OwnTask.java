@@ -88,7 +88,9 @@ final class OwnTask {
       return true;
     } else if (calls("get") || callee.getClassName().matches(".*(Future|ForkJoinTask)")) {
       // Code that goes on after a future has been waiting for a result.
-      return stack.untimed() && shape.lastStep() && loops.isEmpty();
+      return stack.untimed()
+          && loops().isEmpty()
+          && frames.stream().allMatch(each -> shapeOf(each).lastStep());
     }
     // A library's own wait for its end may have a timeout inside.
     return (stack.untimed() && calls("await.*|join|sync.*|blockUntil.*|waitFor.*|close|stop|exit"))

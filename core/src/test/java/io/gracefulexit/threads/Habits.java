@@ -257,6 +257,18 @@ final class Habits implements AutoCloseable {
     new CompletableFuture<String>().get();
   }
 
+  void keepsAliveInAHelper() throws Exception {
+    answer();
+  }
+
+  void jobThatAwaitsInAHelper() throws Exception {
+    step("" + answer());
+  }
+
+  private boolean answer() throws Exception {
+    return new CompletableFuture<Boolean>().get();
+  }
+
   void keepsAliveInOneSleep() throws Exception {
     Thread.sleep(Long.MAX_VALUE);
   }

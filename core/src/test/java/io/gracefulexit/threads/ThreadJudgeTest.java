@@ -44,6 +44,7 @@ class ThreadJudgeTest {
           jobThatPollsAStatus,      WORK,        WORK,            WORK
           jobThatAwaitsAFlag,       WORK,        RESTING,         LOOP
           jobThatAwaitsAResult,     WORK,        WORK,            WORK
+          jobThatAwaitsInAHelper,   WORK,        WORK,            WORK
           jobThatAwaitsAReply,      WORK,        WORK,            WORK
           jobThatAwaitsAPermit,     PARKED,      RESTING,         RESTING
           jobThatCallsAServer,      WORK,        WORK,            WORK
@@ -69,6 +70,7 @@ class ThreadJudgeTest {
           acceptor,                 NONE,        NONE,            NONE
           keepsAliveOnALatch,       WORK,        NONE,            NONE
           keepsAliveOnAFuture,      WORK,        NONE,            NONE
+          keepsAliveInAHelper,      WORK,        NONE,            NONE
           keepsAliveInOneSleep,     WORK,        NONE,            NONE
           keepsAliveInALoop,        WORK,        NONE,            NONE
           """)

@@ -29,6 +29,6 @@ class LibertyTest extends EeServerSuite {
     start("cleanupTimeout=3s");
 
     assertThat(RawClient.fetch(port, "/exit?code=7&id=a&close=true").text(), is("done a"));
-    assertExit(1, "clean", "\"WS-ShutdownHook\" has not finished");
+    assertExit(1, "clean", "\"WS-ShutdownHook\" (com.ibm.", "has not finished");
   }
 }
