@@ -69,8 +69,8 @@ public abstract class WholeServerSuite extends ProcessSuite {
     assertThat(socket.read(), is("close 1012"));
     socket.sendClose(1012);
     assertThat(silent.get("/quick?id=last").read().summary(), is("200 done last, close"));
-    assertThat(events.read().text(), matchesPattern("(data: \\d+\n\n)+"));
     finishDuringTheDrain(upload);
+    assertThat(events.read().text(), matchesPattern("(data: \\d+\n\n)+"));
     assertThat(
         List.of(http2.next(), http2.next(), http2.next()),
         containsInAnyOrder(RawHttp2.FIRST_GOAWAY, "GOAWAY 1", "1: 200 done h2"));
