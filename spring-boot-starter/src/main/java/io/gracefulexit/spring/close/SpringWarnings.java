@@ -31,6 +31,9 @@ final class SpringWarnings implements AutoCloseable {
       "org.springframework.beans.factory.support.DisposableBeanAdapter";
   private static final String PROBE = "graceful-exit checks that it hears Spring's warnings";
 
+  /** A parent and its child listen at the same time, and each must let the other's probe pass. */
+  private final String ownProbe = PROBE + " in " + System.identityHashCode(this);
+
   private final Set<String> loggers;
   private final BiConsumer<String, @Nullable Throwable> listener;
   private final List<Runnable> undo = new ArrayList<>();
@@ -55,7 +58,7 @@ final class SpringWarnings implements AutoCloseable {
         // Spring logs to another system.
       }
     }
-    LogFactory.getLog(ADAPTER).warn(PROBE);
+    LogFactory.getLog(ADAPTER).warn(ownProbe);
   }
 
   boolean areHeard() {
@@ -70,11 +73,12 @@ final class SpringWarnings implements AutoCloseable {
   private String hear(@Nullable Object text, @Nullable Throwable cause) {
     if (text == null) {
       return "ACCEPT";
-    } else if (text.equals(PROBE)) {
+    } else if (text.equals(ownProbe)) {
       heard = true;
       return "DENY";
+    } else if (!text.toString().startsWith(PROBE)) {
+      listener.accept(text.toString(), cause);
     }
-    listener.accept(text.toString(), cause);
     return "NEUTRAL";
   }
 

@@ -69,6 +69,7 @@ class HabitsTest {
     }
     assertThat(story, lost, is(empty()));
     assertThat(story, with.events, is(alone.events));
+    assertThat(story, with.output.contains("Spring logs to none"), is(false));
     boolean whole =
         with.finished().equals(Set.copyOf(with.began)) && !with.output.contains("Asked to throw");
     // A context's close() ends no process, so the JVM chooses the code.
