@@ -207,7 +207,6 @@ final class LocalMember implements Member {
     gatesMoved.complete(null);
     if (next == Phase.CLEANING_UP) {
       holds.refuseMore();
-      tasks.stop();
       listenerStuck = !told.isDone();
     }
     // The phase changes and the listeners are told in one step. Otherwise a restart could reset the
@@ -334,6 +333,8 @@ final class LocalMember implements Member {
   public CompletableFuture<?> cleanUp(boolean cut) {
     if (!cleaning.getAndSet(true)) {
       wasCut = cut;
+      // Until now the tasks were watched, since cleanup follows work that is left to finish.
+      tasks.stop();
       hosts.stream().filter(host -> !tracking().contains(host)).forEach(HostAttachment::allowStop);
       (framework.isCalled() ? stopThroughFramework(cut) : stopDirectly(cut))
           .thenRun(() -> hosts.forEach(HostAttachment::stopTimer))

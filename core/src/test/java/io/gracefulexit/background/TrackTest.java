@@ -2,6 +2,7 @@ package io.gracefulexit.background;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.MINUTES;
+import static org.awaitility.Awaitility.await;
 import static org.hamcrest.MatcherAssert.assertThat;
 import static org.hamcrest.Matchers.containsString;
 import static org.hamcrest.Matchers.empty;
@@ -17,6 +18,7 @@ import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
@@ -144,6 +146,21 @@ class TrackTest extends RealThreads {
     assertThat(drain().outcome(), is(Report.Outcome.TIMED_OUT));
     assertThat(lines(), containsString("with a task of mail unfinished"));
     assertThat(events, not(hasItem("mail")));
+  }
+
+  @Test
+  void cleanupFollowsATaskThatIsLeftToFinish() throws Exception {
+    exit.close();
+    start("backgroundGrace=0", "suicideTimeout=100ms", "force=false");
+    events.clear();
+    CompletableFuture<Void> go = new CompletableFuture<>();
+    exit.track("mail", pool("fixed")).execute(go::join);
+    assertThat(drain().outcome(), is(Report.Outcome.TIMED_OUT));
+    assertThat(events, not(hasItem("cleanup")));
+
+    go.complete(null);
+
+    await().until(() -> events, hasItem("cleanup"));
   }
 
   /** A task that sleeps this long, with none of the application's code on its stack. */
