@@ -14,7 +14,9 @@ import java.util.stream.Stream;
  * collects all of them, and each process gets only those that it asks for.
  */
 public enum BootJars {
-  STARTER("graceful-exit-(spring-boot-starter|core|jetty|servlet|tomcat)"),
+  /** The starter brings these too. */
+  ADAPTERS("graceful-exit-(core|jetty|servlet|tomcat)"),
+  STARTER("graceful-exit-spring-boot-starter"),
   TOMCAT("tomcat-embed-(core|websocket)|spring-boot-tomcat"),
   JETTY("jetty-|spring-boot-jetty"),
   UNDERTOW("undertow-"),
@@ -61,6 +63,9 @@ public enum BootJars {
   private static boolean isIn(Set<BootJars> wanted, String jar) {
     if (wanted.contains(LOG4J) && jar.matches("(logback|log4j-to-slf4j).*")) {
       return false;
+    }
+    if (wanted.contains(STARTER) && ADAPTERS.names.matcher(jar).lookingAt()) {
+      return true;
     }
     return Arrays.stream(values())
         .allMatch(part -> wanted.contains(part) || !part.names.matcher(jar).lookingAt());

@@ -64,6 +64,7 @@ class OwnBeanTest {
   private ProcessBuilder command(String container, boolean starter) throws IOException {
     Boot boot =
         new Boot(BootJars.THREE, directory, BootJars.valueOf(container.toUpperCase(Locale.ROOT)))
+            .with(BootJars.ADAPTERS)
             .main("On" + container)
             .set("server.shutdown=graceful", "spring.lifecycle.timeout-per-shutdown-phase=10m");
     ProcessBuilder command = (starter ? boot.with(BootJars.STARTER) : boot).command();

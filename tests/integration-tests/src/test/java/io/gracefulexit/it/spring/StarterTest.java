@@ -128,6 +128,7 @@ class StarterTest extends BootFixture {
 
     server.awaitOutput("Started Application");
 
+    server.awaitOutput("EXITED");
     assertExit(7, "app: destroy ended", "EXITED (SpringApplication.exit()): clean");
   }
 
@@ -194,6 +195,7 @@ class StarterTest extends BootFixture {
 
     server.awaitOutput("APPLICATION FAILED TO START");
 
+    server.awaitOutput("drain-dealy");
     assertExit(1, "graceful-exit.drain-dealy. Did you mean graceful-exit.drain-delay?");
   }
 
@@ -205,6 +207,7 @@ class StarterTest extends BootFixture {
         ServerProcess.start(
             boot(version, container).set("graceful-exit.exempt-connectors=metrcs").command());
 
+    server.awaitOutput("in exemptConnectors");
     assertExit(1, "bad value \"metrcs\" in exemptConnectors");
   }
 
