@@ -199,10 +199,12 @@ final class LocalMember implements Member {
   @Override
   public CompletableFuture<?> enter(Phase next) {
     for (HostAttachment each : tracking()) {
-      each.gate().enter(next);
+      // The ports close first. The gate makes busy clients connect anew, and one that did so just
+      // as its port closed would be reset.
       if (next == Phase.DRAINING) {
         each.host.closePausedPorts();
       }
+      each.gate().enter(next);
     }
     gatesMoved.complete(null);
     if (next == Phase.CLEANING_UP) {
