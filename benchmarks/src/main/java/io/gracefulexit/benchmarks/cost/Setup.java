@@ -74,7 +74,11 @@ enum Setup {
     int port = Build.freePort();
     ProcessBuilder command = command(port, jvmArguments);
     ServerProcess server = ServerProcess.start(command);
-    server.awaitOutput("Server startup in|Started SpringBootServer|Started oejs.Server@");
+    // Spring Boot starts its Jetty before it opens the port.
+    server.awaitOutput(
+        this == STARTER_ON_JETTY
+            ? "Started SpringBootServer"
+            : "Server startup in|Started SpringBootServer|Started oejs.Server@");
     return new Running(server, port, command.directory().toPath());
   }
 
